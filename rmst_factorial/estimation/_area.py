@@ -1,0 +1,76 @@
+"""The area under a Kaplan-Meier curve and its variance, for many curves at once.
+
+Time runs down the first axis and each column is one curve. A `clock` holds the
+position of every step on the (possibly weighted) time axis and then that of tau, so
+it has one row more than the counts.
+"""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common.arrays import Floats, Ints
+
+#: Elements in the arrays of one block of replicates; about what the CPU cache holds.
+BLOCK = 2**18
+
+_SMALL = 2**13
+
+
+def best_order(steps: int, replicates: int) -> Literal["C", "F"]:
+    """Lay a block out so that its longer axis is the vector axis."""
+    return "C" if replicates >= steps else "F"
+
+
+def accumulate(operation: np.ufunc, values: NDArray[Any]) -> None:
+    """Replace each row by the running sum or product of the rows so far.
+
+    `ufunc.accumulate` waits for each result before it starts the next, and blocks other
+    threads meanwhile. Combining rows in pairs leaves it only a small array to do.
+    """
+    if values.size <= _SMALL:
+        operation.accumulate(values, axis=0, out=values)
+    elif len(values) > 1:
+        pairs = operation(values[:-1:2], values[1::2])
+        accumulate(operation, pairs)
+        values[1::2] = pairs
+        rest = values[2::2]
+        operation(pairs[: len(rest)], rest, out=rest)
+
+
+def areas_and_weights(
+    events: Floats | Ints, at_risk: Floats | Ints, clock: Floats
+) -> tuple[Floats, Floats]:
+    """Return the area after each step, and each step's weight in Greenwood's sum.
+
+    The curve stays flat once nobody is at risk. Where it drops to zero the area is
+    zero too, and the paper's convention 0/0 = 0 applies.
+    """
+    at_risk = np.maximum(at_risk, 1.0)
+    survivors = at_risk - events
+    areas = survivors / at_risk
+    accumulate(np.multiply, areas)
+    areas *= clock[1:] - clock[:-1]
+    accumulate(np.add, areas[::-1])
+
+    weights = np.multiply(survivors, at_risk, out=survivors)
+    np.maximum(weights, 1.0, out=weights)
+    return areas, np.divide(events, weights, out=weights)
+
+
+def rmst_and_variance(
+    events: Floats | Ints, at_risk: Floats | Ints, clock: Floats
+) -> tuple[Floats, Floats]:
+    """Return each curve's RMST and its variance (the paper's section 2.2)."""
+    areas, weights = areas_and_weights(events, at_risk, clock)
+    weights *= areas
+    return clock[0] + areas[:1].sum(axis=0), np.einsum("jb,jb->b", weights, areas)
+
+
+def rmst_from_slots(counts: Ints, clock: Floats) -> tuple[Floats, Floats]:
+    """Return RMSTs and variances from columns of `RiskTable.slots` counts."""
+    events = counts[1::2].astype(float)
+    at_risk = counts[2::2] + counts[1::2]
+    accumulate(np.add, at_risk[::-1])
+    return rmst_and_variance(events, at_risk.astype(float), clock[:, None])

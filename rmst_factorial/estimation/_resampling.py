@@ -1,0 +1,80 @@
+"""Run a resampling scheme. Every scheme returns the same two arrays."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .._common.arrays import Floats, blocks
+from .._common.tasks import Runner, child_generator
+from ._groupwise import Groupwise
+from ._permutation import Permutation
+from ._sample import Sample
+from ._wild import Multiplier, Wild
+
+METHODS = ("groupwise", "permutation", "wild", "asymptotic")
+
+_MAX_BYTES = 2 * 10**9
+
+#: Random draws in one task: short enough for a smooth bar and a prompt Ctrl-C. Each
+#: task has its own stream, so results do not depend on the number of workers.
+_TASK = 2**22
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """B x k arrays of replicate RMSTs, less their `centres`, and their variances.
+
+    `linear` replicates are draws of the estimator's linear approximation and not RMSTs
+    of any data, so `centres + deviations` may lie outside the possible range.
+    """
+
+    deviations: Floats
+    variances: Floats
+    centres: Floats
+    linear: bool
+
+
+class _Scheme(Protocol):
+    centres: Floats
+    linear: bool
+    cost: int  # The work of one replicate, in random draws.
+
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Floats, Floats]: ...
+
+
+def resample(
+    sample: Sample,
+    method: str,
+    B: int,
+    seed: int,
+    multiplier: Multiplier,
+    runner: Runner,
+) -> Replicates | None:
+    """Draw `B` replicates, or none for the asymptotic method."""
+    if method == "asymptotic":
+        return None
+    cells = len(sample.cells)
+    if 16 * B * cells > _MAX_BYTES:
+        raise ValueError(
+            f"B={B:,} replicates of {cells} cells would take {16e-9 * B * cells:,.1f} "
+            f"GB, and the limit is 2 GB. Use B={_MAX_BYTES // (16 * cells):,} or less."
+        )
+    scheme: _Scheme
+    if method == "wild":
+        scheme = Wild(sample, multiplier)
+    else:
+        scheme = Groupwise(sample) if method == "groupwise" else Permutation(sample)
+
+    def draw(task: slice) -> tuple[Floats, Floats]:
+        return scheme.draw(child_generator(seed, task.start), task.stop - task.start)
+
+    # glibc hands freed memory back to the system until it has once freed a large
+    # block. Without this, every block of replicates would fault its pages in anew.
+    np.empty(24 * 2**20, dtype=np.uint8)
+
+    tasks = list(blocks(B, scheme.cost + cells, _TASK))
+    deviations, variances = np.empty((2, cells, B))
+    for index, drawn in enumerate(runner.map(draw, tasks, "replicates")):
+        deviations[:, tasks[index]], variances[:, tasks[index]] = drawn
+    return Replicates(deviations.T, variances.T, scheme.centres, scheme.linear)

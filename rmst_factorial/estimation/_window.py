@@ -1,0 +1,69 @@
+"""The time axis on which areas are measured.
+
+The weighted RMST, the integral of w(t) S(t) from `start` to tau, is a plain RMST on
+the clock W(t) = integral of w from `start` to t. So weights change only where the
+steps of the curve lie, and no other code knows about them.
+"""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._common.arrays import Floats
+from ._integral import cumulative_integral
+
+Weight = Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The range of time that counts, and how much each moment counts."""
+
+    tau: float
+    start: float = 0.0
+    weight: Weight | None = None
+
+    def clock(self, times: Floats) -> Floats:
+        """Return the clock at sorted times before tau, and then at tau."""
+        points = np.maximum(np.append(times, self.tau), self.start)
+        if self.weight is None:
+            return points - self.start
+        points = np.append(self.start, points)
+        clock = cumulative_integral(self._weights, points, "time_weight")[1:]
+        if clock[-1] == 0:
+            raise ValueError(
+                f"time_weight is 0 from {self.start:g} to tau={self.tau:g}. "
+                "Give a weight that is positive somewhere in that range."
+            )
+        return clock
+
+    def _weights(self, times: Floats) -> Floats:
+        assert self.weight is not None
+        values = _evaluate(self.weight, times)
+        valid = np.isfinite(values) & (values >= 0)
+        if not valid.all():
+            first = np.argmin(valid)
+            raise ValueError(
+                f"time_weight is {values[first]:g} at time {times[first]:g}. "
+                "Give a weight that is finite and not negative up to tau."
+            )
+        return values
+
+
+def _evaluate(weight: Weight, times: Floats) -> Floats:
+    """Call a function that may be written for arrays or for one number."""
+    with np.errstate(all="ignore"):
+        with contextlib.suppress(Exception):
+            values = np.asarray(weight(times.copy()), dtype=float)
+            if values.shape == times.shape:
+                return values
+        try:
+            return np.array([float(weight(time)) for time in times.tolist()])
+        except Exception as error:
+            raise ValueError(
+                f"time_weight failed with {error!r}. "
+                "It must take a time and return one number."
+            ) from error
