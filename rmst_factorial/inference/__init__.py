@@ -1,0 +1,22 @@
+"""Internal: from estimates, replicates and hypotheses to p-values and intervals."""
+
+from ._adjust import ADJUSTMENTS, SIMULTANEOUS
+from ._equivalence import KINDS, decide_equivalence
+from ._hypotheses import Hypotheses
+from ._procedure import ALTERNATIVES, Outcome, Procedure
+from ._region import Ellipsoid
+from ._scale import SCALES, Evidence
+
+__all__ = [
+    "ADJUSTMENTS",
+    "ALTERNATIVES",
+    "KINDS",
+    "SCALES",
+    "SIMULTANEOUS",
+    "Ellipsoid",
+    "Evidence",
+    "Hypotheses",
+    "Outcome",
+    "Procedure",
+    "decide_equivalence",
+]

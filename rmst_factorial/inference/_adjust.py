@@ -1,0 +1,44 @@
+"""From local p-values to adjusted ones, and from alpha to the local level."""
+
+import numpy as np
+
+from .._common.arrays import Floats
+from ._null import NullDistribution
+
+ADJUSTMENTS = ("single-step", "step-down", "bonferroni", "holm", "none")
+
+#: These test every hypothesis at one level, and so they come with intervals.
+SIMULTANEOUS = ("single-step", "bonferroni", "none")
+
+#: These use the joint distribution of the statistics.
+JOINT = ("single-step", "step-down")
+
+
+def adjusted_pvalues(null: NullDistribution, local: Floats, adjust: str) -> Floats:
+    """Adjust a family's p-values. The results are not yet cut off at 1."""
+    floored = np.maximum(local, null.floor)
+    if adjust == "none":
+        return floored
+    if adjust == "bonferroni":
+        return len(local) * floored
+    if adjust == "single-step":
+        return np.maximum(null.familywise_error(local), floored)
+
+    # Adjust each p-value within the set of those that are not smaller. The running
+    # maximum of these is the largest p-value of any intersection that contains the
+    # hypothesis, which is the closed test.
+    order = np.argsort(-local, kind="stable")
+    if adjust == "holm":
+        steps = np.arange(1, len(local) + 1) * floored[order]
+    else:
+        steps = np.maximum(null.nested_errors(order, local[order]), floored[order])
+    adjusted = np.empty(len(local))
+    adjusted[order[::-1]] = np.maximum.accumulate(steps[::-1])
+    return adjusted
+
+
+def local_level(null: NullDistribution, adjust: str, alpha: float, tests: int) -> float:
+    """The paper's beta: the largest local p-value that is adjusted to at most alpha."""
+    if adjust == "single-step":
+        return null.joint_level(alpha)
+    return null.bonferroni_level(alpha, tests if adjust == "bonferroni" else 1)
