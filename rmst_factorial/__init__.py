@@ -1,1 +1,30 @@
+"""Compare restricted mean survival times across the groups of a factorial design.
+
+The methods are those of Munko, Ditzhaus, Dobler and Genuneit (2024), Statistics in
+Medicine, doi:10.1002/sim.10017. Start with `RMSTANOVA.from_formula`.
+"""
+
+from . import datasets, simulation
+from ._common.warnings import (
+    DataWarning,
+    FollowUpWarning,
+    ResolutionWarning,
+    RMSTWarning,
+    ZeroVarianceWarning,
+)
+from .model import RMSTANOVA
+from .results import RMSTANOVAResults
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "RMSTANOVA",
+    "DataWarning",
+    "FollowUpWarning",
+    "RMSTANOVAResults",
+    "RMSTWarning",
+    "ResolutionWarning",
+    "ZeroVarianceWarning",
+    "datasets",
+    "simulation",
+]

@@ -39,7 +39,7 @@ def known_options(function: str, given: Iterable[str], valid: Collection[str]) -
     """Refuse keyword arguments that `function` does not pass on."""
     if unknown := [name for name in given if name not in valid]:
         raise TypeError(
-            f"{function}() has no option {listing(unknown)}. "
+            f"{function} has no option {listing(unknown)}. "
             f"The options are {listing(valid, 20)}."
         )
 

@@ -21,6 +21,11 @@ class Estimates:
     variances: Floats
     horizons: Floats
 
+    @property
+    def errors(self) -> Floats:
+        """The standard errors."""
+        return np.sqrt(self.variances)
+
 
 class Cell:
     """One group of subjects, with its curve up to tau."""
@@ -90,14 +95,17 @@ class Sample:
             ]
         )
 
-    def with_tau(self, tau: float) -> Self:
-        """Return the same subjects, observed up to another tau."""
-        return type(self)(
-            [
-                Cell(c.time, c.event, Window(tau, c.window.start, c.window.weight))
-                for c in self.cells
-            ]
-        )
+    def tau_grid(self, points: int) -> Floats:
+        """Spread horizons over the range in which all curves have moved and are known."""
+        window = self.cells[0].window
+        firsts = [cell.table.times[0] for cell in self.cells if len(cell.table.times)]
+        low = max(window.start, *firsts)
+        if window.weight is not None:  # A weight is only known to be valid up to tau.
+            high = window.tau
+        else:
+            last = max(cell.last_time for cell in self.cells)
+            high = max(window.tau, min(self.supported_tau, last))
+        return np.union1d(np.linspace(low, high, points + 1)[1:], [window.tau])
 
     def pooled(self) -> Cell:
         """Return all subjects as one cell, in the first cell's window."""

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import joblib
 import numpy as np
 
 from .._common.arrays import Floats
@@ -25,6 +26,11 @@ class Window:
     tau: float
     start: float = 0.0
     weight: Weight | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle even if the weight is a lambda, so that results reach other processes."""
+        weight = self.weight and joblib.wrap_non_picklable_objects(self.weight, False)
+        return Window, (self.tau, self.start, weight)
 
     def clock(self, times: Floats) -> Floats:
         """Return the clock at sorted times before tau, and then at tau."""

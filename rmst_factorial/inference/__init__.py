@@ -5,7 +5,8 @@ from ._equivalence import KINDS, decide_equivalence
 from ._hypotheses import Hypotheses
 from ._procedure import ALTERNATIVES, Outcome, Procedure
 from ._region import Ellipsoid
-from ._scale import SCALES, Evidence
+from ._scale import SCALES, Evidence, UndefinedRatioError
+from ._wald import covariance
 
 __all__ = [
     "ADJUSTMENTS",
@@ -18,5 +19,7 @@ __all__ = [
     "Hypotheses",
     "Outcome",
     "Procedure",
+    "UndefinedRatioError",
+    "covariance",
     "decide_equivalence",
 ]

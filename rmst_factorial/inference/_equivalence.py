@@ -1,5 +1,7 @@
 """Equivalence and non-inferiority tests, by simultaneous intervals (section 3)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._common.arrays import Floats
@@ -9,7 +11,7 @@ KINDS = ("equivalence", "noninferiority", "nonsuperiority")
 
 
 def decide_equivalence(
-    procedure: Procedure, values: Floats, margins: Floats, kind: str
+    procedure: Procedure, values: Sequence[Floats], margins: Floats, kind: str
 ) -> tuple[Outcome, Floats, Floats]:
     """Return the outcome, and the bounds between which a rejection puts each row.
 
@@ -29,7 +31,8 @@ def decide_equivalence(
             "The usual values are 0.05 and 0.025."
         )
 
-    centres, widths = evidence.from_user(values), evidence.from_user(margins)
+    centres = evidence.from_user(procedure.hypotheses.row_values(values))
+    widths = evidence.from_user(margins)
     low = centres - (np.inf if direction == "less" else widths)
     high = centres + (np.inf if direction == "greater" else widths)
     # Each score says how far inside its bound the estimate lies. A bound outside the
@@ -47,7 +50,9 @@ def decide_equivalence(
     if tails == 2:
         local = np.where(inside > 0, local, 2 - local)
     local[certain] = 0
-    estimates = np.where(above == 0, low, np.where(below == 0, high, procedure.estimates))
+    estimates = np.where(
+        above == 0, low, np.where(below == 0, high, procedure.estimates)
+    )
     outcome = procedure.outcome(
         scores,
         local / tails,
@@ -55,7 +60,9 @@ def decide_equivalence(
         tails * procedure.alpha,
         estimates,
     )
-    low, high = (evidence.to_user(np.where(np.isinf(b), np.nan, b)) for b in (low, high))
+    low, high = (
+        evidence.to_user(np.where(np.isinf(b), np.nan, b)) for b in (low, high)
+    )
     return outcome, low, high
 
 

@@ -104,6 +104,12 @@ class Procedure:
         """Adjusted p-values, not yet cut off at 1."""
         return adjusted_pvalues(self.null, local, self.adjust)
 
+    def rejects(self, values: Sequence[Floats]) -> Bools:
+        """The decisions of `test`, without the work for the intervals."""
+        return (
+            self.adjusted_pvalues(self.local_pvalues(self.scores(values))) <= self.alpha
+        )
+
     def test(self, values: Sequence[Floats]) -> Outcome:
         """Test the family against the null values `values`."""
         scores = self.scores(values)

@@ -23,6 +23,10 @@ _ROUNDING = 1e-12
 _LOG_OF_ZERO = -1e6
 
 
+class UndefinedRatioError(ValueError):
+    """A ratio involves a cell whose RMST or time lost is zero."""
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What a fit says about the cells, on one scale.
@@ -61,7 +65,7 @@ class Evidence:
         if vanishes.any():
             involved = np.any([matrix.any(axis=0) for matrix in matrices], axis=0)
             if zero := [labels[i] for i in np.flatnonzero(vanishes & involved)]:
-                raise ValueError(
+                raise UndefinedRatioError(
                     f"The {'RMST' if scale == 'ratio' else 'time lost'} is 0 in "
                     f"{listing(zero, quote=False)}, so scale={scale!r} is undefined. "
                     "Use scale='difference', or a later tau."

@@ -1,0 +1,253 @@
+"""Evaluate one expression of a formula, so that a missing value stays missing.
+
+In plain Python ``status == 2`` is False where the status is unknown, which would censor
+that subject. So the expression is evaluated only on the rows where the columns that it
+reads have values, and is missing on the others.
+"""
+
+import ast
+import builtins
+import inspect
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import replace
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from .._common.checks import listing, whole
+from .._common.warnings import DataWarning
+from ._column import Column, case_variants
+from ._factor import with_levels
+from ._formula import calls, parse_expression
+from ._table import Table
+from ._usage import Usage
+
+
+def caller_namespace(eval_env: Any) -> Mapping[str, Any]:
+    """The names that are visible `eval_env` frames above the caller's caller."""
+    if isinstance(eval_env, patsy.EvalEnvironment):
+        return eval_env.namespace
+    if isinstance(eval_env, Mapping):
+        return eval_env
+    depth = whole("eval_env", eval_env, minimum=-1)
+    frame = inspect.currentframe()
+    for _ in range(depth + 2):
+        frame = frame and frame.f_back
+    if frame is None:
+        raise ValueError(f"eval_env={depth} is deeper than the call stack. Use 0.")
+    return {} if depth < 0 else ChainMap(frame.f_locals, frame.f_globals)
+
+
+class Evaluator:
+    """Evaluates expressions on a table, and collects warnings about them."""
+
+    def __init__(self, table: Table, namespace: Mapping[str, Any]) -> None:
+        self.table = table
+        self.namespace = namespace
+        self.warnings: list[DataWarning] = []
+
+    def evaluate(self, code: str) -> Column:
+        """Return the column that `code` describes."""
+        node = parse_expression(code)
+        if isinstance(node, ast.Call) and calls(node, "C") and node.args:
+            # A coding such as Treatment() is not evaluated: no hypothesis depends on it.
+            levels = [
+                *node.args[2:],
+                *(k.value for k in node.keywords if k.arg == "levels"),
+            ]
+            column = _Expression(self, node.args[0]).column()
+            declared = _Expression(self, levels[0]).constant() if levels else None
+            return replace(with_levels(column, declared), name=code)
+        return replace(_Expression(self, node).column(), name=code)
+
+    def alias(self, code: str) -> str:
+        """The plain column name behind ``C(x, ...)`` or ``Q("x")``; otherwise `code`."""
+        node = parse_expression(code)
+        while (calls(node, "C") or calls(node, "Q")) and getattr(node, "args", None):
+            node = node.args[0]  # type: ignore[attr-defined]
+        if isinstance(node, ast.Constant):
+            return str(node.value)
+        return node.id if isinstance(node, ast.Name) else code
+
+
+class _Expression(ast.NodeTransformer):
+    """Replaces every reference to a column by a placeholder for the cleaned column."""
+
+    def __init__(self, evaluator: Evaluator, root: ast.expr) -> None:
+        self._evaluator, self._table = evaluator, evaluator.table
+        self._root, self._code = root, ast.unparse(root)
+        self._usage = Usage(root, evaluator.namespace)
+        self._scope: dict[str, Any] = {"I": lambda values: values}
+        self._columns: list[tuple[ast.AST, Column]] = []
+        self._free: list[str] = []
+        self._local = {
+            getattr(node, "arg", None) or getattr(node, "id", None)
+            for node in ast.walk(root)
+            if isinstance(node, ast.arg)
+            or isinstance(getattr(node, "ctx", 0), ast.Store)
+        }
+
+    def column(self) -> Column:
+        """Evaluate to one value for each row."""
+        bound = self.visit(self._root)
+        if not self._columns:
+            if self._free:
+                raise self._table.unknown(self._free[0])
+            raise ValueError(
+                f"{self._code!r} reads no column of the data. "
+                "Give an expression with one value for each subject."
+            )
+        if self._columns[0][0] is self._root:
+            return self._columns[0][1]
+
+        known = self._known_rows()
+        if not known.any():
+            return Column(self._code, pd.Series(np.full(len(known), np.nan)))
+        for position, (node, column) in enumerate(self._columns):
+            self._scope[f"__{position}__"] = self._operand(node, column.take(known))
+        result = self._run(bound)
+        if not hasattr(result, "__len__") or np.shape(result) != (known.sum(),):
+            raise ValueError(
+                f"{self._code!r} must give one value for each row, but gives "
+                f"{type(result).__name__} of shape {np.shape(result)}."
+            )
+        column = Column.read(self._code, result)
+        if known.all():
+            return column
+        values = column.values
+        values = values.astype("boolean") if values.dtype == bool else values
+        values = values.set_axis(np.flatnonzero(known)).reindex(range(len(known)))
+        return replace(column, values=values)
+
+    def constant(self) -> Any:
+        """Evaluate without regard to rows."""
+        for node in ast.walk(self._root):
+            if isinstance(node, ast.Name) and node.id not in self._local:
+                column = self._table.find(node.id)
+                if column is None or node.id in self._evaluator.namespace:
+                    self._look_up(node.id)
+                else:
+                    self._scope[node.id] = self._table.column(column).values.dropna()
+        return self._run(self._root)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if calls(node, "Q") and len(node.args) == 1:
+            name = _Expression(self._evaluator, node.args[0]).constant()
+            return self._bind(node, self._table.column(name))
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if node.id in self._local:
+            return node
+        column = self._table.find(node.id)
+        if column is not None and not self._is_callers(node):
+            return self._bind(node, self._table.column(column))
+        value = self._look_up(node.id, self._usage.is_called(node))
+        if self._table.fits(value) or (node is self._root and isinstance(value, list)):
+            return self._bind(node, self._table.adopt(node.id, value))
+        # `time` or `type` may be found outside the data, and yet be meant as a column.
+        operand = not isinstance(
+            self._usage.parent(node), ast.Call | ast.Attribute | ast.keyword
+        )
+        if operand and (callable(value) or isinstance(value, ModuleType)):
+            raise self._table.unknown(node.id)
+        if not self._is_callers(node):
+            self._free.append(node.id)
+        return node
+
+    def visit_Attribute(self, node: ast.Attribute | ast.Subscript) -> ast.AST:
+        """Treat ``frame.x`` and ``frame["x"]`` of the caller's frames as columns."""
+        owner = getattr(node.value, "id", None)
+        if owner and self._table.find(owner) is None and owner not in self._local:
+            frame = self._look_up(owner)
+            if not self._table.fits(frame) and not self._usage.is_called(node):
+                value = _Expression(self._evaluator, node).constant()
+                if self._table.fits(value):
+                    return self._bind(node, self._table.adopt(ast.unparse(node), value))
+        return self.generic_visit(node)
+
+    visit_Subscript = visit_Attribute
+
+    def _is_callers(self, node: ast.Name) -> bool:
+        """Whether a name is a function or a module here, even if a column has it too."""
+        return self._usage.is_called(node) or (
+            isinstance(self._evaluator.namespace.get(node.id), ModuleType)
+            and hasattr(
+                self._evaluator.namespace[node.id], self._usage.applied(node) or ""
+            )
+            and isinstance(self._usage.parent(node), ast.Attribute)
+        )
+
+    def _look_up(self, name: str, called: bool = False) -> Any:
+        for names in (self._scope, self._evaluator.namespace, vars(builtins)):
+            if name in names:
+                return self._scope.setdefault(name, names[name])
+        if called or name in ("np", "pd"):
+            raise ValueError(
+                f"{name!r} in {self._code!r} is not defined where from_formula is "
+                "called. Import or define it there. C() may only enclose a whole factor."
+            )
+        raise self._table.unknown(name)
+
+    def _bind(self, node: ast.AST, column: Column) -> ast.Name:
+        self._columns.append((node, column))
+        return ast.Name(f"__{len(self._columns) - 1}__", ast.Load())
+
+    def _known_rows(self) -> np.ndarray:
+        """The rows without a missing value that the expression fails to handle."""
+        usage = self._usage
+        tested = {c.name for node, c in self._columns if usage.tests_for_missing(node)}
+        known = np.ones(len(self._columns[0][1].values), dtype=bool)
+        for node, column in self._columns:
+            if column.name not in tested and not usage.may_be_missing(node):
+                known &= ~column.missing
+        return known
+
+    def _operand(self, node: ast.AST, column: Column) -> pd.Series:
+        """Give the expression text or numbers, whichever it treats the column as."""
+        constants = self._usage.compared_with(node)
+        strings = [item for item in constants if isinstance(item, str)]
+        if not strings and not self._usage.reads_as_text(node):
+            column = column.parsed()
+        values = column.values
+        if column.is_text:
+            if constants and not strings:
+                raise ValueError(
+                    f"{self._code!r} compares {column.name!r} with a number, but it "
+                    f"holds the text {listing(column.texts())}. Compare it with text "
+                    "in quotes, or correct the values that are not numbers."
+                )
+            if self._usage.in_arithmetic(node):
+                column.require_numbers()
+            if strings:
+                self._evaluator.warnings += case_variants(
+                    self._code, column.texts() + strings
+                )
+            return values if column.order else values.astype(object)
+        if strings and len(strings) == len(constants) and values.dtype.kind in "bif":
+            raise ValueError(
+                f"{self._code!r} compares {column.name!r} with the text "
+                f"{listing(strings)}, but it holds numbers or booleans. Drop the quotes."
+            )
+        return (
+            values.astype(bool)
+            if values.dtype.kind == "b" and not values.hasnans
+            else values
+        )
+
+    def _run(self, node: ast.expr) -> Any:
+        tree = ast.fix_missing_locations(ast.Expression(node))
+        try:
+            with np.errstate(all="ignore"):
+                return eval(compile(tree, "<formula>", "eval"), self._scope)
+        except Exception as error:
+            advice = "Check it on the data, or compute it as a column beforehand."
+            if "truth value" in str(error):
+                advice = "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in'."
+            raise ValueError(
+                f"Cannot evaluate {self._code!r}: {type(error).__name__}: {error} {advice}"
+            ) from error

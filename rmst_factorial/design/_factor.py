@@ -1,0 +1,124 @@
+"""A column as a factor: its levels in order, and each row's level."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._common.arrays import Ints
+from .._common.checks import listing
+from .._common.warnings import DataWarning
+from ._column import NUMBER, Column, case_variants, label
+from ._layout import require_few_cells
+
+_MAX_NUMERIC_LEVELS = 12
+
+#: What a missing value becomes when a column is converted to text.
+_MISSING_AS_TEXT = {"nan", "NaN", "NaT", "<NA>", "#N/A"}
+
+
+@dataclass(frozen=True)
+class Factor:
+    """The levels that occur in a column, and each row's position among them."""
+
+    name: str
+    levels: tuple[str, ...]
+    codes: Ints
+
+    @classmethod
+    def read(cls, column: Column) -> Self:
+        """Read a column without missing values."""
+        name = column.name
+        codes, uniques = pd.factorize(column.values)
+        if column.order is None and len(uniques) > _MAX_NUMERIC_LEVELS:
+            _require_labels(column.parsed(), len(uniques))
+        require_few_cells(len(uniques), f"The levels of {name!r}")
+        labels = _labels(column, uniques)
+        levels = [x for x in column.order or _sorted(column, uniques) if x in labels]
+        if len(levels) < 2:
+            raise ValueError(
+                f"The factor {name!r} has only one level, {levels[0]!r}, in the rows "
+                "that are used. Remove it from the formula, or check the subset and "
+                "the missing values."
+            )
+        positions = np.array([levels.index(level) for level in labels])
+        return cls(name, tuple(levels), positions[codes])
+
+    def warnings(self) -> list[DataWarning]:
+        """Point out levels that may be slips."""
+        found = case_variants(self.name, self.levels)
+        if texts := sorted(_MISSING_AS_TEXT.intersection(self.levels)):
+            found.append(
+                DataWarning(
+                    f"{self.name!r} has the text {listing(texts)}, which is taken as a "
+                    "level. If it stands for a missing value, replace it with None."
+                )
+            )
+        numbers = [float(level) for level in self.levels if NUMBER.fullmatch(level)]
+        if twins := [
+            level
+            for level in self.levels
+            if NUMBER.fullmatch(level) and numbers.count(float(level)) > 1
+        ]:
+            found.append(
+                DataWarning(
+                    f"{self.name!r} has the same number written in different ways: "
+                    f"{listing(twins)}. These are kept apart. If they mean the same, "
+                    "convert the column with pandas.to_numeric."
+                )
+            )
+        return found
+
+
+def with_levels(column: Column, levels: Any) -> Column:
+    """Apply ``C()``: declare a column a factor, optionally with its levels in order."""
+    uniques = pd.factorize(column.values)[1]
+    require_few_cells(len(uniques), f"The levels of {column.name!r}")
+    if levels is None:
+        return replace(column, order=column.order or tuple(_sorted(column, uniques)))
+    if isinstance(levels, str) or not isinstance(levels, Iterable):
+        raise TypeError(f"levels must be a list of levels, not {levels!r}.")
+    levels = list(levels)
+    if not any(isinstance(level, str) for level in levels):
+        column = column.parsed()
+        uniques = pd.factorize(column.values)[1]
+    order = tuple(dict.fromkeys(map(label, levels)))
+    if stray := [x for x in map(label, uniques.array) if x not in order]:
+        raise ValueError(
+            f"{column.name!r} has the values {listing(stray)}, which are not among "
+            f"levels={listing(order, 12)}. Add them, or leave their rows out with subset=."
+        )
+    return replace(column, order=order)
+
+
+def _labels(column: Column, uniques: pd.Index) -> list[str]:
+    """Label the values. The text "10.0" is the number 10, unless that merges levels."""
+    labels = [label(value) for value in uniques.array]
+    if not column.is_text or not all(map(NUMBER.fullmatch, labels)):
+        return labels
+    short = [re.sub(r"\.0*$", "", text) for text in labels]
+    if len(set(short)) < len(short) or set(labels) <= set(column.order or ()):
+        return labels
+    return short
+
+
+def _sorted(column: Column, uniques: pd.Index) -> list[str]:
+    labels = _labels(column, uniques)
+    keys: list[Any] = labels if column.is_text else uniques.tolist()
+    if column.is_text and all(map(NUMBER.fullmatch, labels)):
+        keys = [float(text) for text in labels]
+    return list(dict.fromkeys(x for _, x in sorted(zip(keys, labels, strict=True))))
+
+
+def _require_labels(column: Column, count: int) -> None:
+    if not column.is_text:
+        raise ValueError(
+            f"{column.name!r} is numeric with {count:,} distinct values, such as "
+            f"{listing(map(label, column.values.unique()[:3]), quote=False)}. This "
+            "model compares groups and does not adjust for covariates. Group the "
+            "values, for example with pandas.cut. If each is a level, write "
+            f"C({column.name}) in the formula or pass a Categorical."
+        )

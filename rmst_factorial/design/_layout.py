@@ -1,0 +1,197 @@
+"""The cells of a design, and how its factors are crossed and nested."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from .._common.arrays import Floats
+from .._common.checks import listing
+
+MAX_CELLS = 1024
+MAX_FACTORS = 10
+
+#: Positions of factors, or for some factors the positions of their levels.
+Positions = tuple[int, ...]
+
+
+def require_few_factors(count: int) -> None:
+    """Refuse a design with too many factors."""
+    if count > MAX_FACTORS:
+        raise ValueError(
+            f"The design has {count} factors, and the limit is {MAX_FACTORS}. "
+            "Every combination of levels is a cell: use fewer factors."
+        )
+
+
+def require_few_cells(count: int, source: str) -> None:
+    """Refuse a design with too many cells."""
+    if count > MAX_CELLS:
+        raise ValueError(
+            f"{source} make {count:,} cells, and the limit is {MAX_CELLS:,}. "
+            "Merge levels or use fewer factors."
+        )
+
+
+def crossed_terms(factors: int) -> list[Positions]:
+    """All main effects and interactions."""
+    return [
+        term
+        for size in range(1, factors + 1)
+        for term in combinations(range(factors), size)
+    ]
+
+
+class Layout:
+    """Factors, terms and cells. The last factor varies fastest.
+
+    Nesting is read off the terms. A factor that occurs only together with another is
+    nested in it, as `b` in ``a + a:b``. Factors that occur only together, as in
+    ``a:b``, form one *unit*, whose levels are their observed combinations.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        levels: Sequence[Sequence[str]],
+        terms: Sequence[Positions],
+        cells: Sequence[Positions],
+        aliases: Sequence[str] = (),
+    ) -> None:
+        self.names = tuple(names)
+        self.aliases = tuple(aliases) or self.names
+        self.levels = tuple(map(tuple, levels))
+        self.terms = tuple(terms)
+        self.cells = tuple(cells)
+        self.factors = tuple(range(len(names)))
+        companions = [
+            set(self.factors).intersection(*(term for term in terms if factor in term))
+            for factor in self.factors
+        ]
+        self.units = [
+            tuple(g for g in sorted(companions[f]) if f in companions[g])
+            for f in self.factors
+        ]
+        self.parents = [
+            tuple(sorted(companions[f] - set(self.units[f]))) for f in self.factors
+        ]
+        self.labels = tuple(self.label(self.factors, cell) for cell in self.cells)
+        self._require_full_crossing()
+        self._require_variation()
+
+    def label(self, factors: Positions, levels: Positions) -> str:
+        """Name a combination of levels as patsy would."""
+        return ":".join(
+            f"{self.names[factor]}[{self.levels[factor][level]}]"
+            for factor, level in zip(factors, levels, strict=True)
+        )
+
+    def level_names(self, factors: Positions, levels: Positions) -> tuple[str, ...]:
+        """The bare levels of a combination."""
+        return tuple(self.levels[f][i] for f, i in zip(factors, levels, strict=True))
+
+    def name(self, factors: Iterable[int], separator: str = ":") -> str:
+        """Name a term, or list factors."""
+        return separator.join(self.names[factor] for factor in factors)
+
+    def project(self, factors: Positions) -> list[Positions]:
+        """Each cell's levels of some factors."""
+        return [tuple([cell[factor] for factor in factors]) for cell in self.cells]
+
+    def with_parents(self, factors: Positions) -> Positions:
+        """Put in front the factors without which these have no meaning."""
+        parents = {parent for factor in factors for parent in self.parents[factor]}
+        return (*sorted(parents - set(factors)), *factors)
+
+    def margins(self, factors: Positions) -> tuple[list[Positions], Floats]:
+        """The observed combinations of some factors, and rows that average to them."""
+        keys = self.project(factors)
+        rows = {key: row for row, key in enumerate(sorted(set(keys)))}
+        weights = np.zeros((len(rows), len(keys)))
+        weights[[rows[key] for key in keys], np.arange(len(keys))] = self._weights
+        return list(rows), weights / weights.sum(axis=1, keepdims=True)
+
+    def find(self, text: str) -> Positions | None:
+        """The factors in a name such as ``sex:farm``, or None if it is no such name."""
+        known = {
+            "".join(name.split()): factor
+            for names in (self.aliases, self.names)
+            for factor, name in enumerate(names)
+        }
+        found, pending = [], []
+        for piece in "".join(text.split()).split(":"):  # A name may contain a colon.
+            pending.append(piece)
+            if ":".join(pending) in known:
+                found.append(known[":".join(pending)])
+                pending = []
+        return None if pending else tuple(dict.fromkeys(found))
+
+    def select(self, option: str, names: Any) -> Positions:
+        """The factors that an argument names: one, several, or ``"a:b"``."""
+        found: list[int] = []
+        for name in names if isinstance(names, list | tuple) and names else [names]:
+            factors = self.find(str(name))
+            if factors is None:
+                raise ValueError(
+                    f"{option}={name!r} is not a factor of the model. "
+                    f"The factors are {listing(self.names, MAX_FACTORS)}."
+                )
+            found += factors
+        return tuple(dict.fromkeys(found))
+
+    def _hierarchy(self) -> list[tuple[Positions, Positions]]:
+        """Each unit with its parents, outer units first."""
+        pairs = dict(zip(self.units, self.parents, strict=True))
+        return sorted(pairs.items(), key=lambda pair: len(pair[1]))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """Cell weights that give the levels of a unit equal shares of their parent."""
+        weights = np.ones(len(self.cells))
+        for unit, parents in self._hierarchy():
+            outer = self.project(parents)
+            pairs = set(zip(outer, self.project(unit), strict=True))
+            siblings = Counter(key for key, _ in pairs)
+            weights /= [siblings[key] for key in outer]
+        return weights
+
+    def _require_full_crossing(self) -> None:
+        """Each unit must show the same levels wherever its parents' levels agree."""
+        crossed = [unit for unit, parents in self._hierarchy() if not parents]
+        size = math.prod(len(set(self.project(unit))) for unit in crossed)
+        require_few_cells(size, f"The factors {listing(self.names, MAX_FACTORS)}")
+        seen: Positions = ()
+        for unit, parents in self._hierarchy():
+            outer, before, inner = map(self.project, (parents, seen, unit))
+            expected = defaultdict(set)
+            for key, level in zip(outer, inner, strict=True):
+                expected[key].add(level)
+            seen += unit
+            empty = {
+                start + level
+                for start, key in set(zip(before, outer, strict=True))
+                for level in expected[key]
+            } - set(self.project(seen))
+            if empty:
+                labels = [self.label(seen, levels) for levels in sorted(empty)]
+                raise ValueError(
+                    f"The design crosses {self.name(seen, ', ')}, but no subject is in "
+                    f"{listing(labels, quote=False)}. Merge levels, or write "
+                    f"'{self.name(self.factors)}' to compare the cells that exist. If "
+                    "one factor is nested in another, write 'outer / inner'."
+                )
+
+    def _require_variation(self) -> None:
+        """A nested unit with one level in each parent has nothing to test."""
+        for unit, parents in self._hierarchy():
+            if len(set(self.project(parents + unit))) == len(
+                set(self.project(parents))
+            ):
+                raise ValueError(
+                    f"{self.name(unit)!r} has only one level within each level of "
+                    f"{self.name(parents)!r}. Remove it from the formula."
+                )

@@ -1,0 +1,205 @@
+"""The result of ``multiple_comparisons``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._common.checks import listing
+from .._common.warnings import emit
+from ..inference import SIMULTANEOUS, Ellipsoid, Evidence, Hypotheses, Procedure
+from . import _tables, _wording
+from ._facts import Analysis
+from ._forest import plot_forest
+from ._region import ConfidenceRegion
+from ._summary import Displayable, Summary, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MultipleComparisons(Displayable):
+    """A tested family, as ``RMSTANOVAResults.multiple_comparisons`` returns it.
+
+    What does not exist is NaN: the estimate of a hypothesis of rank 2 or more, and
+    intervals, critical values and the local level after step-down or Holm.
+
+    Examples
+    --------
+    >>> family = colon_results.multiple_comparisons("tukey", factor="rx")
+    >>> family.summary_frame()[["estimate", "reject"]].round(1)
+                           estimate  reject
+    rx[Lev+5FU] - rx[Lev]     125.7    True
+    rx[Obs] - rx[Lev]           8.2   False
+    rx[Obs] - rx[Lev+5FU]    -117.5    True
+    """
+
+    _analysis: Analysis
+    _evidence: Evidence
+    _model: Any
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates."""
+        return self._analysis.series(self._analysis.outcome.estimates)
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors; of a ratio, the ratio times that of its logarithm."""
+        return self._analysis.series(self._analysis.outcome.errors)
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """The signed square roots of the Wald statistics."""
+        outcome = self._analysis.outcome
+        return self._analysis.series(
+            np.where(outcome.ranks == 1, outcome.scores, np.nan)
+        )
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """The adjusted p-values."""
+        return self._analysis.series(self._analysis.outcome.adjusted)
+
+    @property
+    def global_pvalue(self) -> float:
+        """The smallest adjusted p-value, which tests that all null hypotheses hold.
+
+        With ``adjust="none"`` it is not a valid global test.
+        """
+        return float(self._analysis.outcome.adjusted.min())
+
+    @property
+    def local_level(self) -> float:
+        """The level at which every single hypothesis is tested (the paper's beta)."""
+        return float(self._analysis.outcome.local_level)
+
+    @property
+    def critical_values(self) -> pd.Series:
+        """The value that each Wald statistic must exceed.
+
+        In a one-sided test the estimate must also lie on the side of the alternative.
+        """
+        scores = self._analysis.outcome.critical_scores
+        return self._analysis.series(scores * np.abs(scores))
+
+    @property
+    def model(self) -> Any:
+        """The model, with the family's labels as ``exog_names`` for ``summary_col``."""
+        analysis = self._analysis
+        return _ModelView(
+            self._model, _wording.quantity(analysis), analysis.family.labels
+        )
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Return the results by label.
+
+        The columns are ``estimate``, ``std_err``, ``statistic``, ``df``, ``pvalue``,
+        ``pvalue_adj``, ``ci_lower``, ``ci_upper`` and ``reject``.
+        """
+        outcome = self._analysis.outcome
+        return self._analysis.frame(
+            {
+                "estimate": outcome.estimates,
+                "std_err": outcome.errors,
+                "statistic": outcome.scores**2,
+                "df": outcome.ranks,
+                "pvalue": outcome.pvalues,
+                "pvalue_adj": outcome.adjusted,
+                "ci_lower": outcome.lower,
+                "ci_upper": outcome.upper,
+                "reject": outcome.reject,
+            }
+        )
+
+    def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
+        """Return the limits in columns 0 and 1, by default at the family's `alpha`."""
+        analysis, outcome = self._analysis, self._analysis.outcome
+        if alpha is not None and alpha != outcome.alpha:
+            hypotheses = Hypotheses(analysis.family.labels, analysis.family.matrices)
+            procedure = Procedure(
+                self._evidence, hypotheses, alpha, outcome.adjust, outcome.alternative
+            )
+            emit(procedure.warnings())
+            analysis = replace(analysis, outcome=procedure.test(analysis.values))
+        return analysis.intervals()
+
+    def conf_region(self, label: str) -> ConfidenceRegion:
+        """Return the simultaneous confidence region of the hypothesis `label`."""
+        family, outcome = self._analysis.family, self._analysis.outcome
+        if label not in family.labels:
+            raise ValueError(
+                f"The family has no hypothesis {label!r}. "
+                f"Its labels are {listing(family.labels, 12)}."
+            )
+        if outcome.adjust not in SIMULTANEOUS:
+            raise ValueError(
+                f"No confidence region goes with adjust={outcome.adjust!r}. "
+                "Use adjust='single-step' or 'bonferroni'."
+            )
+        index = family.labels.index(label)
+        hypothesis, critical = family.hypotheses[index], outcome.critical_scores[index]
+        return ConfidenceRegion(
+            hypothesis,
+            Ellipsoid(
+                self._evidence, hypothesis.matrix, outcome.alternative, float(critical)
+            ),
+        )
+
+    def summary(self, title: str | None = None) -> Summary:
+        """Return the results with all that a reader needs, under an optional `title`."""
+        analysis, outcome = self._analysis, self._analysis.outcome
+        null = _wording.common_null(analysis)
+        header = [
+            *analysis.facts.header(),
+            *_wording.scale(analysis),
+            ("Family", analysis.family.title),
+            ("Null hypothesis", null or "stated below for each row"),
+            *_wording.averaging(analysis),
+            ("Adjustment", _wording.adjustment(analysis)),
+            ("Intervals", _wording.intervals(analysis)),
+        ]
+        names = [
+            *_tables.ESTIMATES,
+            *_tables.INTERVALS,
+            *_tables.TEST,
+            *_tables.DECISION,
+        ]
+        notes = _wording.notes(analysis)
+        if (outcome.ranks == 1).all():
+            names.remove("df")
+        else:
+            notes.append(
+                "A hypothesis with several degrees of freedom has no single estimate."
+            )
+        if outcome.adjust == "none":
+            names.remove("adj. p")
+        tables = [Table(header), _tables.results(analysis, names)]
+        if not null:
+            tables.append(_tables.null_hypotheses(analysis))
+        return Summary(
+            "Multiple comparisons" if title is None else title, tables, notes
+        )
+
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw a forest plot, on `ax` if it is given, and return the figure."""
+        return plot_forest(self._analysis, ax)
+
+
+@dataclass(frozen=True)
+class _ModelView:
+    """statsmodels takes the names of a result's rows and column from its model."""
+
+    _model: Any
+    endog_names: str
+    exog_names: list[str]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._model, name)

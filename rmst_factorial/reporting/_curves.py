@@ -1,0 +1,161 @@
+"""Kaplan-Meier and Nelson-Aalen curves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._common.arrays import Floats
+from ..estimation import Cell
+from . import _numbers
+from ._canvas import GUIDE, LINE, LITERAL, canvas, extent, legend, line_style, wrapped
+from ._facts import Facts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: Censoring marks closer than this share of the time axis cannot be told apart.
+_MARK_SPACING = 1 / 500
+
+
+def plot_survival(facts: Facts, ax: Axes | None, at_risk: bool, shade: bool) -> Figure:
+    """Draw the survival curves, with the areas that are the RMSTs."""
+    design, estimates = facts.design, facts.sample.estimates
+    write = _numbers.formatter(estimates.values, estimates.errors)
+    figure, ax = _plot_curves(
+        facts,
+        ax,
+        _survival,
+        at_risk,
+        f" ({facts.estimand})",
+        [f" ({write(value)})" for value in estimates.values],
+    )
+    for index, cell in enumerate(facts.sample.cells if shade else ()):
+        times = np.union1d([design.start, design.tau], cell.table.times)
+        times = times[times >= design.start]
+        ax.fill_between(
+            times,
+            _at(cell, _survival(cell), times),
+            step="post",
+            color=line_style(index)["color"],
+            alpha=0.2 / len(facts.sample.cells),
+            linewidth=0,
+        )
+    ax.set(ylim=(0, 1.02), ylabel="Survival probability")
+    return figure
+
+
+def plot_cumulative_hazard(facts: Facts, ax: Axes | None, at_risk: bool) -> Figure:
+    """Draw the cumulative hazards."""
+    blanks = [""] * len(facts.sample.cells)
+    figure, ax = _plot_curves(facts, ax, _hazard, at_risk, "", blanks)
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel("Cumulative hazard")
+    return figure
+
+
+def _survival(cell: Cell) -> Floats:
+    return np.append(1, cell.curve.survival())
+
+
+def _hazard(cell: Cell) -> Floats:
+    return np.append(0, cell.curve.cumulative_hazard())
+
+
+def _at(cell: Cell, steps: Floats, times: Floats) -> Floats:
+    return steps[np.searchsorted(cell.curve.times, times, side="right")]
+
+
+def _plot_curves(
+    facts: Facts,
+    ax: Axes | None,
+    curve: Callable[[Cell], Floats],
+    at_risk: bool,
+    title_suffix: str,
+    suffixes: Sequence[str],
+) -> tuple[Figure, Axes]:
+    design, cells, layout = facts.design, facts.sample.cells, facts.design.layout
+    names = [", ".join(layout.level_names(layout.factors, c)) for c in layout.cells]
+    entries = [
+        wrapped(n, 30) + suffix for n, suffix in zip(names, suffixes, strict=True)
+    ]
+    stubs = [wrapped(name, 30) for name in names]
+    stub_width, lines = extent(stubs)
+    height = max(4.0, 1 + 1.15 * LINE * lines * len(cells))
+    if at_risk:
+        height += LINE * (lines * len(cells) + 2)
+    figure, ax = canvas(ax, 6.4 + extent(entries)[0] + at_risk * stub_width, height)
+
+    end = max(design.tau, *(cell.last_time for cell in cells))
+    handles = []
+    for index, cell in enumerate(cells):
+        style, steps = line_style(index), curve(cell)
+        times = np.concatenate([[0], cell.curve.times, [cell.last_time]])
+        handles += ax.step(times, np.append(steps, steps[-1]), where="post", **style)
+        censored = cell.time[~cell.event]
+        spots = np.unique(np.floor(censored / end / _MARK_SPACING), return_index=True)[
+            1
+        ]
+        marks = censored[spots]
+        ax.plot(
+            marks, _at(cell, steps, marks), "|", color=style["color"], ms=5, mew=0.7
+        )
+    for name, time in (("start", design.start), ("tau", design.tau)):
+        if time:
+            ax.axvline(time, linestyle=":", **GUIDE)
+            ax.annotate(
+                f"{name} = {time:.6g}",
+                (time, 1),
+                xycoords=("data", "axes fraction"),
+                xytext=(0, 3),
+                textcoords="offset points",
+                ha="center",
+                fontsize="small",
+            )
+    ax.set(xlim=(0, 1.03 * end), xlabel=facts.with_unit("Time"))
+    legend(
+        ax,
+        handles,
+        entries,
+        wrapped(layout.name(layout.factors, ", ") + title_suffix, 34),
+    )
+    if at_risk:
+        _numbers_at_risk(ax, cells, stubs, lines)
+    return figure, ax
+
+
+def _numbers_at_risk(
+    ax: Axes, cells: Sequence[Cell], stubs: Sequence[str], lines: int
+) -> None:
+    def put(text: str, time: float, left: float, down: float, **style: object) -> None:
+        ax.annotate(
+            text,
+            (time, 0),
+            xycoords=("data", "axes fraction"),
+            xytext=(-left, -down),
+            textcoords="offset points",
+            va="center",
+            fontsize="small",
+            annotation_clip=False,
+            **LITERAL | style,
+        )
+
+    ticks = [tick for tick in ax.get_xticks() if 0 <= tick <= ax.get_xlim()[1]]
+    gap = 6 + 3 * len(str(max(cell.size for cell in cells)))
+    put("At risk", 0, gap + 14, 40, ha="right", fontweight="bold")
+    for index, (cell, stub) in enumerate(zip(cells, stubs, strict=True)):
+        down = 47 + (10.5 * lines + 2) * (index + 0.5)
+        put(stub, 0, gap + 14, down, ha="right")
+        put(
+            "\N{BLACK SQUARE}",
+            0,
+            gap,
+            down,
+            ha="right",
+            color=line_style(index)["color"],
+        )
+        for tick in ticks:
+            put(str(cell.at_risk(tick)), tick, 0, down, ha="center")

@@ -1,0 +1,116 @@
+"""The result of ``equivalence_test``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._common.arrays import Floats
+from . import _tables, _wording
+from ._facts import Analysis
+from ._forest import plot_forest
+from ._summary import Displayable, Summary, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_NAMES = {
+    "equivalence": "Equivalence",
+    "noninferiority": "Non-inferiority",
+    "nonsuperiority": "Non-superiority",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class EquivalenceTest(Displayable):
+    """Tests against margins, as ``RMSTANOVAResults.equivalence_test`` returns them.
+
+    Examples
+    --------
+    >>> test = colon_results.equivalence_test(120, factor="rx", control="Obs")
+    >>> test.summary_frame()["reject"].to_dict()
+    {'rx[Lev] - rx[Obs]': True, 'rx[Lev+5FU] - rx[Obs]': False}
+    """
+
+    _analysis: Analysis
+    _kind: str
+    _margins: Floats
+    _bounds: tuple[Floats, Floats]
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Return the results by label.
+
+        The columns are ``estimate``, ``ci_lower``, ``ci_upper``, ``margin``,
+        ``pvalue_adj`` and ``reject``, which is True where the claim is shown.
+        """
+        outcome = self._analysis.outcome
+        return self._analysis.frame(
+            {
+                "estimate": outcome.estimates,
+                "ci_lower": outcome.lower,
+                "ci_upper": outcome.upper,
+                "margin": self._margins,
+                "pvalue_adj": outcome.adjusted,
+                "reject": outcome.reject,
+            }
+        )
+
+    def summary(self, title: str | None = None) -> Summary:
+        """Return the results and the hypothesis in words, under an optional `title`."""
+        analysis, name = self._analysis, _NAMES[self._kind]
+        null, claim = self._statements()
+        header = [
+            *analysis.facts.header(),
+            *_wording.scale(analysis),
+            ("Family", analysis.family.title),
+            ("Null hypothesis", f"the true value is {null}"),
+            ("If rejected", f"{name.lower()} is shown: the true value is {claim}"),
+            *_wording.averaging(analysis),
+            ("Adjustment", _wording.adjustment(analysis)),
+            ("Intervals", _wording.intervals(analysis)),
+        ]
+        columns = {
+            **_tables.columns(analysis, ("estimate", *_tables.INTERVALS)),
+            "low bound": _written(self._bounds[0]),
+            "high bound": _written(self._bounds[1]),
+            **_tables.columns(analysis, _tables.DECISION),
+        }
+        tables = [Table(header), Table.of_columns(analysis.family.labels, columns)]
+        hypotheses = analysis.family.hypotheses
+        if named := [
+            (h.label, ", ".join(h.rows)) for h in hypotheses if h.rows != (h.label,)
+        ]:
+            tables.append(Table(named, caption="What is estimated"))
+        notes = _wording.notes(analysis)
+        if np.isinf(analysis.outcome.scores[analysis.outcome.errors > 0]).any():
+            notes.append(
+                "A margin is wider than any difference that the RMSTs can have, so the "
+                "claim holds whatever the data. Check the unit of the margin."
+            )
+        return Summary(f"{name} tests" if title is None else title, tables, notes)
+
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw a forest plot with the margins, on `ax` if given; return the figure."""
+        return plot_forest(self._analysis, ax, self._bounds, _NAMES[self._kind])
+
+    def _statements(self) -> tuple[str, str]:
+        """The null hypothesis and the claim."""
+        low, high = (
+            texts[0] if len(set(texts)) == 1 else f"its {side} bound"
+            for side, texts in zip(
+                ("low", "high"), map(_written, self._bounds), strict=True
+            )
+        )
+        if low and high:
+            return f"at most {low} or at least {high}", f"between {low} and {high}"
+        if low:
+            return f"at most {low}", f"above {low}"
+        return f"at least {high}", f"below {high}"
+
+
+def _written(bounds: Floats) -> list[str]:
+    return ["" if np.isnan(bound) else f"{bound:z.6g}" for bound in bounds]

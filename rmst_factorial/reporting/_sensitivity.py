@@ -1,0 +1,71 @@
+"""Contrasts as tau varies."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..inference import Outcome
+from . import _numbers, _wording
+from ._canvas import (
+    GUIDE,
+    LINE,
+    LITERAL,
+    canvas,
+    extent,
+    legend,
+    line_style,
+    ratio_axis,
+    wrapped,
+)
+from ._facts import Analysis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def plot_tau_sensitivity(
+    analysis: Analysis, outcomes: Mapping[float, Outcome], ax: Axes | None
+) -> Figure:
+    """Draw each contrast with its band. `analysis` is the family at the chosen tau."""
+    facts, taus = analysis.facts, list(outcomes)
+    labels = [wrapped(label, 34) for label in analysis.family.labels]
+    width, lines = extent(labels)
+    figure, ax = canvas(
+        ax, 6.6 + width, max(4.2, 1.4 + 1.15 * LINE * lines * len(labels))
+    )
+    estimates, lower, upper = np.transpose(
+        [(o.estimates, o.lower, o.upper) for o in outcomes.values()], (1, 2, 0)
+    )
+    handles = []
+    for index in range(len(labels)):
+        style = line_style(index)
+        handles += ax.plot(taus, estimates[index], **style)
+        ax.fill_between(
+            taus,
+            lower[index],
+            upper[index],
+            color=style["color"],
+            alpha=0.3 / (1 + len(labels)) ** 0.7,
+            linewidth=0,
+        )
+    if not analysis.family.estimates_only:
+        ax.axhline(float(analysis.ratio), **GUIDE)
+    handles.append(ax.axvline(facts.design.tau, linestyle=":", **GUIDE))
+    if analysis.ratio:
+        ax.set_yscale("log")
+        ratio_axis(ax.yaxis, *ax.get_ylim())
+    ax.set(xlabel=facts.with_unit("tau"), ylabel=_wording.quantity(analysis))
+    ax.margins(x=0.01)
+    level = _numbers.percent(analysis.outcome.confidence)
+    ax.set_title(
+        f"Exploratory: tau must be chosen in advance\n{level} pointwise asymptotic "
+        "intervals, not adjusted",
+        fontsize="medium",
+        **LITERAL,
+    )
+    legend(ax, handles, [*labels, f"tau of the analysis, {facts.design.tau:.6g}"])
+    return figure

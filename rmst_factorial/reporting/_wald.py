@@ -1,0 +1,111 @@
+"""The results of ``wald_test`` and ``wald_test_terms``."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from . import _tables, _wording
+from ._facts import Analysis
+from ._summary import Displayable, Summary, Table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WaldTest(Displayable):
+    """The test of one hypothesis, as ``RMSTANOVAResults.wald_test`` returns it.
+
+    Examples
+    --------
+    >>> test = colon_results.wald_test("rx:sex")
+    >>> round(test.statistic, 3), test.df
+    (8.759, 2)
+    """
+
+    _analysis: Analysis
+
+    @property
+    def statistic(self) -> float:
+        """The Wald-type statistic."""
+        return float(self._analysis.outcome.scores[0] ** 2)
+
+    @property
+    def df(self) -> int:
+        """The degrees of freedom, which are the rank of the hypothesis."""
+        return int(self._analysis.outcome.ranks[0])
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value by the method of the fit."""
+        return float(self._analysis.outcome.pvalues[0])
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Return one row with ``statistic``, ``df`` and ``pvalue``."""
+        return self._analysis.frame(
+            {"statistic": [self.statistic], "df": [self.df], "pvalue": [self.pvalue]}
+        )
+
+    def summary(self, title: str | None = None) -> Summary:
+        """Return the test with its null hypothesis, under an optional `title`."""
+        analysis = self._analysis
+        hypothesis, value = analysis.family.hypotheses[0], analysis.values[0]
+        header = [
+            *analysis.facts.header(),
+            *_wording.scale(analysis),
+            ("Null hypothesis", _wording.null_statement(analysis, hypothesis, value)),
+            *_wording.averaging(analysis),
+            ("Adjustment", "none"),
+        ]
+        return Summary(
+            "Wald-type test" if title is None else title,
+            [
+                Table(header),
+                _tables.results(analysis, _tables.ESTIMATES + _tables.TEST),
+            ],
+            _wording.notes(analysis),
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TermTests(Displayable):
+    """The ANOVA table, as ``RMSTANOVAResults.wald_test_terms`` returns it.
+
+    Examples
+    --------
+    >>> colon_results.wald_test_terms().table["df_constraint"].to_dict()
+    {'rx': 2, 'sex': 1, 'rx:sex': 2}
+    """
+
+    _analysis: Analysis
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By term: ``statistic``, ``pvalue``, ``df_constraint`` and ``pvalue_adj``."""
+        outcome = self._analysis.outcome
+        return self._analysis.frame(
+            {
+                "statistic": outcome.scores**2,
+                "pvalue": outcome.pvalues,
+                "df_constraint": outcome.ranks,
+                "pvalue_adj": outcome.adjusted,
+            }
+        )
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Return `table`."""
+        return self.table
+
+    def summary(self, title: str | None = None) -> Summary:
+        """Return the table with each null hypothesis, under an optional `title`."""
+        analysis = self._analysis
+        header = [
+            *analysis.facts.header(),
+            *_wording.scale(analysis),
+            *_wording.averaging(analysis),
+            ("Adjustment", _wording.adjustment(analysis)),
+        ]
+        tables = [
+            Table(header),
+            _tables.results(analysis, _tables.TEST + _tables.DECISION),
+            _tables.null_hypotheses(analysis),
+        ]
+        title = "Wald-type tests of the terms" if title is None else title
+        return Summary(title, tables, _wording.notes(analysis))

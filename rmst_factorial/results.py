@@ -1,0 +1,512 @@
+"""The results of a fit, and every test that can be asked of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from . import reporting
+from ._analyses import Analyst
+from ._common.checks import known_options
+from ._common.warnings import emit
+from .estimation import Replicates
+from .inference import covariance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .model import RMSTANOVA
+
+__all__ = ["RMSTANOVAResults"]
+
+_SELECTION = ("factor", "by", "control")
+_PROCEDURE = ("alpha", "adjust", "alternative")
+
+
+class RMSTANOVAResults(reporting.Displayable):
+    """The estimates and replicates that `RMSTANOVA.fit` returns.
+
+    The object is immutable and all its methods use the same replicates, so asking twice
+    gives the same answer. It can be pickled to reach a worker process, but a pickle is
+    no storage format: to repeat an analysis, keep the data and `seed`.
+
+    Examples
+    --------
+    The examples of the methods use this fit:
+
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> data = datasets.load_colon()
+    >>> model = RMSTANOVA.from_formula("Surv(time, event) ~ rx * sex", data, tau=1825)
+    >>> colon_results = model.fit(method="groupwise", B=1999, rng=1)
+    >>> colon_results.cells[["n", "rmst", "std_err"]].head(2).round(1)
+                           n    rmst  std_err
+    rx[Lev]:sex[female]  133  1385.3     49.6
+    rx[Lev]:sex[male]    177  1275.2     46.5
+    """
+
+    _model: RMSTANOVA
+    _facts: reporting.Facts
+    _analyst: Analyst
+
+    def __init__(
+        self, model: RMSTANOVA, facts: reporting.Facts, replicates: Replicates | None
+    ) -> None:
+        vars(self).update(
+            _model=model, _facts=facts, _analyst=Analyst(facts, replicates)
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(
+            f"Results are immutable, so {name!r} cannot be set. Fit again."
+        )
+
+    @property
+    def model(self) -> RMSTANOVA:
+        """The model that was fitted."""
+        return self._model
+
+    @property
+    def nobs(self) -> int:
+        """The number of subjects."""
+        return self._model.nobs
+
+    @property
+    def tau(self) -> float:
+        """The horizon; in days if the times are durations."""
+        return self._model.tau
+
+    @property
+    def method(self) -> str:
+        """The method of the fit."""
+        return self._facts.method
+
+    @property
+    def B(self) -> int:
+        """The number of replicates asked for. The asymptotic method ignores it."""
+        return self._facts.B
+
+    @property
+    def seed(self) -> int:
+        """An integer that repeats this fit when given as ``rng``."""
+        return self._facts.seed
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """Counts and estimates by cell.
+
+        The columns are ``n``, ``events`` (up to and including tau), ``at_risk`` (at
+        tau), ``last_time``, ``rmst`` and ``std_err``.
+        """
+        return reporting.cell_frame(self._facts)
+
+    @property
+    def params(self) -> pd.Series:
+        """The RMST of each cell."""
+        return pd.Series(self._facts.sample.estimates.values, self._labels, copy=True)
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard error of each cell's RMST."""
+        return pd.Series(self._facts.sample.estimates.errors, self._labels)
+
+    def cov_params(self) -> pd.DataFrame:
+        """Return the covariance matrix of `params`.
+
+        Examples
+        --------
+        >>> colon_results.cov_params().shape
+        (6, 6)
+        """
+        variances = self._facts.sample.estimates.variances
+        matrix = covariance(np.eye(len(variances)), variances)
+        return pd.DataFrame(matrix, self._labels, self._labels)
+
+    def summary(
+        self, alpha: float = 0.05, title: str | None = None
+    ) -> reporting.Summary:
+        """Summarize the cells, the terms and the global test.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level of the tests, and one minus that of the intervals.
+        title : str, optional
+            A title instead of the default one.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or use ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
+
+        Examples
+        --------
+        >>> "groupwise bootstrap, B = 1999, seed = 1" in colon_results.summary().as_text()
+        True
+        """
+        cells, terms, overall = self._overview(alpha)
+        emit(terms.warnings)
+        return reporting.fit_summary(cells, terms, overall, title)
+
+    def wald_test(
+        self, r_matrix: Any = None, *, scale: str = "difference"
+    ) -> reporting.WaldTest:
+        """Test one hypothesis H mu = c about the cells' RMSTs mu.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like, DataFrame or tuple, optional
+            A term such as ``"a:b"``; a matrix H with one column for each cell (those
+            of a DataFrame are matched by label); a tuple ``(H, c)``; or constraints on
+            labels, such as ``"a[y] - a[x] = 0.5"``. By default all terms jointly.
+        scale : {"difference", "ratio", "loss-ratio"}
+            On a ratio scale H applies to the logarithms of the RMSTs or of the times
+            lost, and c holds ratios.
+
+        Returns
+        -------
+        WaldTest
+            With ``statistic``, ``df`` and ``pvalue``.
+
+        Examples
+        --------
+        >>> colon_results.wald_test().df
+        5
+        >>> test = colon_results.wald_test("rx[Lev+5FU] - rx[Obs] = 30")
+        >>> round(test.statistic, 2)
+        3.52
+        """
+        analysis = self._analyst.on(scale).test_one(r_matrix)
+        emit(analysis.warnings)
+        return reporting.WaldTest(analysis)
+
+    def wald_test_terms(
+        self,
+        *,
+        alpha: float = 0.05,
+        adjust: str | None = None,
+        scale: str = "difference",
+    ) -> reporting.TermTests:
+        """Test every term of the formula: the ANOVA table.
+
+        Parameters
+        ----------
+        alpha, adjust, scale
+            As for `multiple_comparisons`.
+
+        Returns
+        -------
+        TermTests
+            With the results in ``table``.
+
+        Examples
+        --------
+        >>> colon_results.wald_test_terms().table["statistic"].round(2).to_dict()
+        {'rx': 9.16, 'sex': 0.28, 'rx:sex': 8.76}
+        """
+        analyst = self._analyst.on(scale)
+        analysis = analyst.test(analyst.family("terms"), alpha=alpha, adjust=adjust)
+        emit(analysis.warnings)
+        return reporting.TermTests(analysis)
+
+    def multiple_comparisons(
+        self,
+        contrast: Any = "tukey",
+        *,
+        factor: Any = None,
+        by: Any = None,
+        control: Any = None,
+        value: Any = None,
+        alpha: float = 0.05,
+        adjust: str | None = None,
+        alternative: str = "two-sided",
+        scale: str = "difference",
+    ) -> reporting.MultipleComparisons:
+        """Test a family of hypotheses, with simultaneous intervals.
+
+        Parameters
+        ----------
+        contrast : str, array_like, DataFrame, list or dict
+            ``"tukey"`` (all pairs), ``"dunnett"`` (each against a control),
+            ``"grand-mean"``, ``"sequential"``, ``"terms"`` or ``"cells"``; a matrix,
+            with one hypothesis in each row; or a list or dict of anything that
+            `wald_test` takes, with one hypothesis of any rank in each item.
+        factor : str or list of str, optional
+            Compare the levels of these factors, averaged with equal weights over the
+            others. A matrix then has a column for each level. By default the cells.
+        by : str or list of str, optional
+            Repeat the comparisons within each level of these, all in one family.
+        control : optional
+            Dunnett's reference: a level, a tuple of levels or a label. By default the
+            first.
+        value : float, list or dict, optional
+            The null value, or one for each hypothesis. By default 0, or 1 for ratios.
+        alpha : float, default 0.05
+            The family-wise error rate.
+        adjust : {"single-step", "step-down", "bonferroni", "holm", "none"}, optional
+            By default single-step, or Bonferroni after a permutation fit. Step-down
+            and Holm have more power but give no intervals.
+        alternative : {"two-sided", "greater", "less"}
+            Where the contrast lies, relative to `value`, if the null is false.
+        scale : {"difference", "ratio", "loss-ratio"}
+            Differences of RMSTs, their ratios, or ratios of the time lost, tau - RMST.
+            An average on a ratio scale is a geometric mean.
+
+        Returns
+        -------
+        MultipleComparisons
+            With ``summary_frame()``, ``summary()``, ``plot()`` and more.
+
+        Warns
+        -----
+        ResolutionWarning
+            If `B` is too small for this many hypotheses.
+
+        Examples
+        --------
+        >>> family = colon_results.multiple_comparisons(
+        ...     "dunnett", factor="rx", by="sex", control="Obs"
+        ... )
+        >>> family.params.round(1)
+        rx[Lev] - rx[Obs] | sex[female]         49.6
+        rx[Lev+5FU] - rx[Obs] | sex[female]     37.4
+        rx[Lev] - rx[Obs] | sex[male]          -66.0
+        rx[Lev+5FU] - rx[Obs] | sex[male]      197.6
+        dtype: float64
+        """
+        analyst = self._analyst.on(scale)
+        family = analyst.family(contrast, factor=factor, by=by, control=control)
+        analysis = analyst.test(
+            family, value, alpha=alpha, adjust=adjust, alternative=alternative
+        )
+        emit(analysis.warnings)
+        return reporting.MultipleComparisons(
+            analysis, analyst.evidence(family), self._model
+        )
+
+    def conf_int(
+        self, alpha: float = 0.05, contrast: Any = None, **options: Any
+    ) -> pd.DataFrame:
+        """Return confidence intervals for the cells, or for a family of contrasts.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the confidence level.
+        contrast : optional
+            Without it, each cell gets a pointwise interval; after a permutation fit
+            these use the normal quantile. With it, the intervals are those of
+            `multiple_comparisons`.
+        **options
+            The other arguments of `multiple_comparisons`.
+
+        Returns
+        -------
+        DataFrame
+            The lower and upper limits, in columns 0 and 1.
+
+        Examples
+        --------
+        >>> limits = colon_results.conf_int(contrast="tukey", factor="sex")
+        >>> bool(limits.loc["sex[male] - sex[female]", 0] < 0)
+        True
+        """
+        known_options("conf_int", options, (*_SELECTION, "value", *_PROCEDURE, "scale"))
+        if contrast is not None:
+            return self.multiple_comparisons(
+                contrast, alpha=alpha, **options
+            ).conf_int()
+        if options:
+            raise ValueError(
+                f"{next(iter(options))}= needs a contrast. For intervals of RMSTs and "
+                "of their averages, give contrast='cells'."
+            )
+        analysis = self._analyst.cell_intervals(alpha)
+        emit(analysis.warnings)
+        return analysis.intervals()
+
+    def equivalence_test(
+        self,
+        margin: Any,
+        contrast: Any = "dunnett",
+        *,
+        kind: str = "equivalence",
+        **options: Any,
+    ) -> reporting.EquivalenceTest:
+        """Test simultaneously whether contrasts lie within a margin.
+
+        A claim is shown where the simultaneous interval at level 1 - 2 alpha supports it.
+
+        Parameters
+        ----------
+        margin : float, Timedelta, list or dict
+            A positive number, or one for each hypothesis. On a ratio scale 1.25 means
+            the range from 0.8 to 1.25.
+        contrast : default "dunnett"
+            As for `multiple_comparisons`; each hypothesis must have rank one.
+        kind : {"equivalence", "noninferiority", "nonsuperiority"}
+            The claim about theta, the contrast less `value`: that it lies between
+            -margin and margin, above -margin, or below margin. Less time lost is
+            better, so on the loss-ratio scale the last two change sides.
+        **options
+            The other arguments of `multiple_comparisons`. For a one-sided claim, the
+            matching ``alternative`` calibrates the signed statistics at level alpha.
+
+        Returns
+        -------
+        EquivalenceTest
+            With ``summary_frame()``, ``summary()`` and ``plot()``.
+
+        Examples
+        --------
+        >>> test = colon_results.equivalence_test(
+        ...     60, kind="noninferiority", factor="rx", control="Obs"
+        ... )
+        >>> test.summary_frame()["reject"].to_dict()
+        {'rx[Lev] - rx[Obs]': False, 'rx[Lev+5FU] - rx[Obs]': True}
+        """
+        known_options(
+            "equivalence_test", options, (*_SELECTION, "value", *_PROCEDURE, "scale")
+        )
+        analyst = self._analyst.on(options.pop("scale", "difference"))
+        family = analyst.family(
+            contrast, **{key: options.pop(key, None) for key in _SELECTION}
+        )
+        test, warnings = analyst.test_margins(
+            family, margin, kind, options.pop("value", None), **options
+        )
+        emit(warnings)
+        return test
+
+    def plot_survival(
+        self, ax: Axes | None = None, *, at_risk: bool = True, shade: bool = True
+    ) -> Figure:
+        """Plot the Kaplan-Meier curves, with tau and marks for censoring.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure.
+        at_risk : bool, default True
+            Whether to list the numbers at risk below the axis.
+        shade : bool, default True
+            Whether to shade the areas that the RMSTs measure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> colon_results.plot_survival().axes[0].get_ylabel()
+        'Survival probability'
+        """
+        return reporting.plot_survival(self._facts, ax, at_risk, shade)
+
+    def plot_cumulative_hazard(
+        self, ax: Axes | None = None, *, at_risk: bool = True
+    ) -> Figure:
+        """Plot the Nelson-Aalen curves, with tau and marks for censoring.
+
+        Parameters
+        ----------
+        ax, at_risk
+            As for `plot_survival`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> figure = colon_results.plot_cumulative_hazard(at_risk=False)
+        """
+        return reporting.plot_cumulative_hazard(self._facts, ax, at_risk)
+
+    def plot_interaction(
+        self, ax: Axes | None = None, *, x: str | None = None, alpha: float = 0.05
+    ) -> Figure:
+        """Plot the RMSTs against one factor, with the intervals of `conf_int`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure.
+        x : str, optional
+            The factor on the horizontal axis. By default the first.
+        alpha : float, default 0.05
+            One minus the confidence level.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> colon_results.plot_interaction(x="sex").axes[0].get_xlabel()
+        'sex'
+        """
+        return reporting.plot_interaction(self._analyst.cell_intervals(alpha), x, ax)
+
+    def plot_tau_sensitivity(
+        self,
+        contrast: Any = "dunnett",
+        *,
+        taus: Iterable[Any] | None = None,
+        alpha: float = 0.05,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Figure:
+        """Plot contrasts and their pointwise asymptotic intervals as tau varies.
+
+        The plot is exploratory: a tau picked from it invalidates the tests.
+
+        Parameters
+        ----------
+        contrast : default "dunnett"
+            As for `multiple_comparisons`; each hypothesis must have rank one.
+        taus : list of float or Timedelta, optional
+            The horizons. By default 40, up to the largest that all cells support.
+        alpha : float, default 0.05
+            One minus the confidence level.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure.
+        **options
+            ``factor``, ``by``, ``control`` and ``scale``, as for `multiple_comparisons`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> figure = colon_results.plot_tau_sensitivity(factor="rx", control="Obs")
+        """
+        known_options("plot_tau_sensitivity", options, (*_SELECTION, "scale"))
+        analyst = self._analyst.asymptotic().on(options.pop("scale", "difference"))
+        family = analyst.family(contrast, **options)
+        outcomes, warnings = analyst.vary_tau(family, taus, alpha)
+        emit(warnings)
+        analysis = analyst.test(family, alpha=alpha, adjust="none")
+        return reporting.plot_tau_sensitivity(analysis, outcomes, ax)
+
+    @property
+    def _labels(self) -> list[str]:
+        return list(self._facts.design.layout.labels)
+
+    def _overview(
+        self, alpha: float
+    ) -> tuple[reporting.Analysis, reporting.Analysis, reporting.Analysis]:
+        analyst = self._analyst
+        terms = analyst.test(analyst.family("terms"), alpha=alpha)
+        return analyst.cell_intervals(alpha), terms, analyst.test_one(None, alpha)
+
+    def _display(self) -> reporting.Summary:
+        return reporting.fit_summary(*self._overview(0.05), None)

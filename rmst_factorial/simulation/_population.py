@@ -1,0 +1,76 @@
+"""One cell of a scenario: what is true of it, and how to draw from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._common.arrays import Bools, Floats
+from ..estimation import cumulative_integral
+
+_VARIANCE_STEPS = 4000
+
+
+def true_rmst(survival: Any, tau: float) -> float:
+    """The area under a distribution's survival function."""
+    return float(cumulative_integral(survival.sf, np.array([0, tau]), "survival")[-1])
+
+
+@dataclass(frozen=True)
+class Population:
+    """Independent times of event and of censoring; at a tie the event is seen."""
+
+    survival: Any
+    censoring: Any
+
+    def draw(
+        self, rng: np.random.Generator, size: int, tau: float
+    ) -> tuple[Floats, Bools]:
+        """Draw observed times and event indicators."""
+        time = np.asarray(self.survival.rvs(size=size, random_state=rng), dtype=float)
+        end = (
+            np.inf
+            if self.censoring is None
+            else self.censoring.rvs(size=size, random_state=rng)
+        )
+        observed = np.minimum(time, end)
+        endless = np.isinf(
+            observed
+        )  # Never fails and is never lost: censor at the end.
+        observed[endless] = observed[~endless].max(initial=tau)
+        return observed, (time <= end) & ~endless
+
+    def followed(self, time: Floats) -> Floats:
+        """The probability of not being censored before `time`."""
+        if self.censoring is None:
+            return np.isfinite(time).astype(float)
+        with np.errstate(over="ignore"):
+            chance = self.censoring.sf(np.nextafter(time, -1))
+        return np.where(np.isfinite(time), chance, 0)
+
+    def censoring_rate(self) -> float:
+        """The probability of being censored, at any time."""
+
+        def seen(quantiles: Floats) -> Floats:
+            return self.followed(self.survival.isf(quantiles))
+
+        return 1 - float(
+            cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1]
+        )
+
+    def variance(self, tau: float) -> float:
+        """The limit of n times the variance of the RMST (the paper's section 3).
+
+        It is infinite if some outlast the follow-up before tau. A sum over a grid is
+        accurate enough for its use, which is to start a search.
+        """
+        times = np.linspace(0, tau, _VARIANCE_STEPS + 1)
+        curve, followed = self.survival.sf(times), self.followed(times)
+        if ((followed == 0) & (curve > 0))[:-1].any():
+            return np.inf
+        areas = np.cumsum(((curve[:-1] + curve[1:]) * tau / 2 / _VARIANCE_STEPS)[::-1])[
+            ::-1
+        ]
+        before, after = np.append(1, curve[:-2]), curve[:-1]
+        risk = before * after * followed[:-1]
+        return float(np.sum((areas**2 * (before - after))[risk > 0] / risk[risk > 0]))

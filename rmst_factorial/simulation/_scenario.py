@@ -1,0 +1,228 @@
+"""A study to simulate."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._common.arrays import Bools, Floats
+from .._common.checks import RandomSource, positive, seed_from, whole
+from .._common.warnings import FollowUpWarning, emit
+from ..design import Design, Layout, by_cell, caller_namespace, planned_layout
+from ..estimation import Sample, Window, diagnose
+from ._distributions import StepCurve, require_times
+from ._population import Population, true_rmst
+
+
+class Scenario:
+    """The cells of a study, each with its distributions and its size.
+
+    `survival`, `censoring` and `n` each take one value for all cells, a list in the
+    order of the cells, or a dict keyed by level or tuple of levels.
+
+    Parameters
+    ----------
+    survival : distribution, list or dict
+        The time to the event: a frozen `scipy.stats` distribution, a
+        `PiecewiseExponential`, or any object with their ``sf``, ``isf`` and ``rvs``.
+    censoring : distribution, list, dict or None
+        The time to censoring, such as an `AdministrativeCensoring`; None for none.
+    n : int, list or dict
+        The number of subjects.
+    tau : float
+        The horizon.
+    factors : dict or list of str, optional
+        The levels of each crossed factor, of which the last varies fastest; or just
+        the names, if the keys of `survival` give the levels. By default there is one
+        factor, ``group``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from rmst_factorial.simulation import AdministrativeCensoring, Scenario
+    >>> scenario = Scenario(
+    ...     [stats.expon(scale=mean) for mean in (4, 5, 6, 8)],
+    ...     AdministrativeCensoring(accrual=2, follow_up=4),
+    ...     n=50,
+    ...     tau=4,
+    ...     factors={"drug": ["placebo", "active"], "diet": ["usual", "new"]},
+    ... )
+    >>> scenario
+    Scenario with tau = 4
+                                n   rmst  censored
+    drug[placebo]:diet[usual]  50  2.528     0.289
+    drug[placebo]:diet[new]    50  2.753     0.370
+    drug[active]:diet[usual]   50  2.919     0.437
+    drug[active]:diet[new]     50  3.148     0.537
+    """
+
+    def __init__(
+        self,
+        survival: Any,
+        censoring: Any,
+        n: Any,
+        *,
+        tau: float,
+        factors: Mapping[str, Sequence[Any]] | Sequence[str] | None = None,
+    ) -> None:
+        layout = planned_layout(factors, [survival, censoring, n])
+        self._define(layout, survival, censoring, n, positive("tau", tau))
+
+    @classmethod
+    def from_pilot(
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        tau: float | timedelta,
+        n: Any = None,
+        null: bool = False,
+    ) -> Self:
+        """Build a scenario from the Kaplan-Meier curves of pilot data.
+
+        Each cell draws its events from its curve of the events, and its censoring from
+        its curve of the censoring times, as in the paper's supplement.
+
+        Parameters
+        ----------
+        formula, data, tau
+            As for ``RMSTANOVA.from_formula``.
+        n : int, list or dict, optional
+            The cell sizes. By default those of the pilot.
+        null : bool, default False
+            Whether all cells take their events from the pooled curve.
+
+        Returns
+        -------
+        Scenario
+            Its true RMSTs are the pilot's estimates.
+
+        Examples
+        --------
+        >>> from rmst_factorial import datasets
+        >>> from rmst_factorial.simulation import Scenario
+        >>> pilot = datasets.load_colon()
+        >>> Scenario.from_pilot("Surv(time, event) ~ sex", pilot, tau=1825).n.tolist()
+        [445, 484]
+        """
+        design = Design.from_formula(
+            formula, data, None, caller_namespace(0), tau=tau, start=0, missing="drop"
+        )
+        layout = design.layout
+        windows = [Window(design.tau)] * len(layout.cells)
+        sample = Sample.split(design.time, design.event, design.cell, windows)
+        found = diagnose(sample, layout.labels)
+        emit([*design.warnings, *(w for w in found if isinstance(w, FollowUpWarning))])
+        sources = [sample.pooled()] * len(windows) if null else sample.cells
+        scenario = cls.__new__(cls)
+        scenario._define(
+            layout,
+            [StepCurve.of_events(cell.time, cell.event) for cell in sources],
+            [StepCurve.of_censoring(cell.time, cell.event) for cell in sample.cells],
+            [cell.size for cell in sample.cells] if n is None else n,
+            design.tau,
+        )
+        return scenario
+
+    def _define(
+        self, layout: Layout, survival: Any, censoring: Any, n: Any, tau: float
+    ) -> None:
+        self._layout, self._tau = layout, tau
+        self._sizes = _sizes(layout, n)
+        self._populations = list(
+            map(
+                Population,
+                by_cell(layout, "survival", survival),
+                by_cell(layout, "censoring", censoring),
+            )
+        )
+        for label, cell in zip(layout.labels, self._populations, strict=True):
+            require_times(f"survival of {label}", cell.survival, ("sf", "isf", "rvs"))
+            if cell.censoring is not None:
+                require_times(f"censoring of {label}", cell.censoring, ("sf", "rvs"))
+
+    @property
+    def tau(self) -> float:
+        """The horizon."""
+        return self._tau
+
+    @property
+    def n(self) -> pd.Series:
+        """The size of each cell."""
+        return pd.Series(self._sizes, list(self._layout.labels), name="n")
+
+    @property
+    def rmst(self) -> pd.Series:
+        """The true RMST of each cell."""
+        return pd.Series(self._rmst, list(self._layout.labels), name="rmst")
+
+    @property
+    def censoring_rates(self) -> pd.Series:
+        """The expected share of each cell that is censored, before or after tau."""
+        rates = [cell.censoring_rate() for cell in self._populations]
+        return pd.Series(rates, list(self._layout.labels), name="censored")
+
+    def with_n(self, n: Any) -> Self:
+        """Return the same scenario with the cell sizes `n`.
+
+        Examples
+        --------
+        >>> from rmst_factorial.simulation import paper_scenario
+        >>> paper_scenario("logn").with_n([20, 20, 20, 60]).n.tolist()
+        [20, 20, 20, 60]
+        """
+        scenario = copy.copy(self)
+        scenario._sizes = _sizes(self._layout, n)
+        return scenario
+
+    def sample(self, rng: RandomSource = None) -> pd.DataFrame:
+        """Draw one synthetic data set.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            The seed, or the generator to draw from.
+
+        Returns
+        -------
+        DataFrame
+            ``time``, ``event``, and a categorical column for each factor.
+
+        Examples
+        --------
+        >>> from rmst_factorial.simulation import paper_scenario
+        >>> paper_scenario("logn").sample(rng=1).columns.tolist()
+        ['time', 'event', 'group']
+        """
+        source = rng if isinstance(rng, np.random.Generator) else seed_from(rng)
+        time, event = map(
+            np.concatenate, zip(*self._draw(np.random.default_rng(source)), strict=True)
+        )
+        layout = self._layout
+        codes = np.repeat(layout.cells, self._sizes, axis=0).T
+        data = pd.DataFrame({"time": time, "event": event.astype(int)})
+        for name, column, levels in zip(
+            layout.aliases, codes, layout.levels, strict=True
+        ):
+            data.insert(data.shape[1], name, pd.Categorical.from_codes(column, levels))
+        return data
+
+    def _draw(self, rng: np.random.Generator) -> list[tuple[Floats, Bools]]:
+        cells = zip(self._populations, self._sizes, strict=True)
+        return [cell.draw(rng, size, self._tau) for cell, size in cells]
+
+    @cached_property
+    def _rmst(self) -> list[float]:
+        return [true_rmst(cell.survival, self._tau) for cell in self._populations]
+
+    def __repr__(self) -> str:
+        table = pd.concat([self.n, self.rmst, self.censoring_rates], axis=1)
+        return f"Scenario with tau = {self._tau:g}\n{table.round(3).to_string()}"
+
+
+def _sizes(layout: Layout, n: Any) -> list[int]:
+    return [whole("n", size) for size in by_cell(layout, "n", n)]
