@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from .._common.arrays import Floats, Ints
 
-#: Elements in the arrays of one block of replicates; about what the CPU cache holds.
-BLOCK = 2**18
+#: Random draws in one block of replicates. Larger blocks outgrow the CPU cache, and
+#: with smaller ones threads wait for each other between NumPy calls.
+BLOCK = 2**19
 
 _SMALL = 2**13
 
@@ -73,4 +74,4 @@ def rmst_from_slots(counts: Ints, clock: Floats) -> tuple[Floats, Floats]:
     events = counts[1::2].astype(float)
     at_risk = counts[2::2] + counts[1::2]
     accumulate(np.add, at_risk[::-1])
-    return rmst_and_variance(events, at_risk.astype(float), clock[:, None])
+    return rmst_and_variance(events, at_risk, clock[:, None])

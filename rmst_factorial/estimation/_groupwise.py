@@ -1,6 +1,7 @@
 """The groupwise bootstrap: draw each cell's subjects with replacement (section 2.4)."""
 
 import numpy as np
+from scipy import sparse
 
 from .._common.arrays import Floats, Ints, blocks
 from ._area import BLOCK, best_order, rmst_from_slots
@@ -40,16 +41,20 @@ class _Urn:
         self.size = cell.size
         self.slots = cell.table.slots()
         self.cost = min(cell.size, _SUBJECTS_PER_SLOT * len(self.slots))
-        self.slot_of_subject = np.repeat(np.arange(len(self.slots)), self.slots)
+        self.slot_of_subject = np.arange(len(self.slots), dtype=np.int32).repeat(
+            self.slots
+        )
 
     def draw_counts(self, rng: np.random.Generator, size: int) -> Ints:
         if self.cost < self.size:
             return rng.multinomial(self.size, self.slots / self.size, size).T
-        # Give each pair of slot and replicate its own number, to count all at once.
-        slots, order = len(self.slots), best_order(self.size, size)
-        slot_step, replicate_step = (size, 1) if order == "C" else (1, slots)
-        numbers = self.slot_of_subject * slot_step
-        drawn = numbers.take(rng.integers(self.size, size=(size, self.size)))
-        drawn += replicate_step * np.arange(size)[:, None]
-        counts = np.bincount(drawn.ravel(), minlength=slots * size)
-        return counts.reshape((slots, size), order=order)
+        drawn = self.slot_of_subject.take(
+            rng.integers(self.size, size=size * self.size)
+        )
+        # A sparse matrix adds up repeated entries. That is bincount for every replicate
+        # at once and, unlike bincount, it lets other threads run.
+        starts = np.arange(size + 1, dtype=np.int32) * self.size
+        counts = sparse.csr_array(
+            (np.ones_like(drawn), drawn, starts), (size, len(self.slots))
+        ).toarray()
+        return np.asarray(counts.T, order=best_order(self.size, size))

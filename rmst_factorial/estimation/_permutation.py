@@ -1,8 +1,10 @@
 """The studentized permutation: deal the pooled subjects out afresh (section 2.3)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.arrays import Floats, Ints, blocks
 from ._area import BLOCK, best_order, rmst_and_variance, rmst_from_slots
@@ -44,22 +46,21 @@ class Permutation:
         """Return centred RMSTs and variances, with one row for each cell."""
         rmst, variance = np.empty((2, len(self.sizes), size))
         if self.cost < sum(self.sizes):
-            for block in blocks(size, len(self.slots), 16 * BLOCK):
+            for block in blocks(size, len(self.slots), 4 * BLOCK):
                 for row, counts in enumerate(self._deal_slots(rng, block)):
                     estimates = rmst_from_slots(counts, self.clock)
                     rmst[row, block], variance[row, block] = estimates
         else:
-            for block in blocks(size, max(self.sizes), BLOCK):
+            for block in blocks(size, self.cost, BLOCK):
                 for row, subjects in enumerate(self._deal_subjects(rng, block)):
                     rmst[row, block], variance[row, block] = self._estimate(subjects)
         return rmst - self.centres[:, None], variance
 
     def _deal_subjects(self, rng: np.random.Generator, block: slice) -> Iterator[Ints]:
         """Yield each cell's subjects in order of time, one replicate per row."""
-        dealt = np.empty((block.stop - block.start, sum(self.sizes)), dtype=np.intp)
-        dealt[:] = np.arange(dealt.shape[1])
-        rng.permuted(dealt, axis=1, out=dealt)
-        for share in np.split(dealt, np.cumsum(self.sizes)[:-1], axis=1):
+        ends = np.cumsum(self.sizes)
+        dealt = _shuffled(rng, block.stop - block.start, ends)
+        for share in np.split(dealt, ends[:-1], axis=1):
             subjects = share.astype(np.int32)  # 32 bits sort fastest.
             subjects.sort(axis=1)
             yield subjects
@@ -89,3 +90,27 @@ class Permutation:
             pool -= counts
             yield counts
         yield pool
+
+
+def _shuffled(rng: np.random.Generator, rows: int, ends: Ints) -> NDArray[Any]:
+    """Rows of 0, ..., n - 1 that the cuts at `ends` split uniformly at random.
+
+    Sorting random keys, with the subject in their low bits, is several times faster
+    than `Generator.permuted`. Equal keys would favour the earlier subject, which matters
+    only across a cut; those rows are drawn again, so the split is exactly uniform.
+    """
+    size, cuts = int(ends[-1]), ends[:-1]
+    bits = (size - 1).bit_length()
+    dtype = np.uint32 if (size * len(cuts)) << bits <= 2**28 else np.uint64
+    low = dtype(2**bits - 1)
+    keys = rng.integers(
+        np.iinfo(dtype).max, size=(rows, size), dtype=dtype, endpoint=True
+    )
+    keys &= ~low
+    keys |= np.arange(size, dtype=dtype)
+    keys.sort(axis=1)
+    tied = ((keys[:, cuts - 1] ^ keys[:, cuts]) <= low).any(axis=1)
+    keys &= low
+    if tied.any():
+        keys[tied] = _shuffled(rng, int(tied.sum()), ends)
+    return keys

@@ -1,0 +1,68 @@
+"""The data and the analyses that are timed."""
+
+import time
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from rmst_factorial import RMSTANOVA, RMSTWarning
+
+B = 1999
+
+
+def synthetic(groups, size, whole_years=False):
+    """Exponential times, mean 8, censored uniformly on 0 to 40; 63% fail before 10."""
+    rng = np.random.default_rng(1)
+    event, censoring = (
+        rng.exponential(8, groups * size),
+        rng.uniform(0, 40, groups * size),
+    )
+    observed = np.minimum(event, censoring)
+    return pd.DataFrame(
+        {
+            "time": np.ceil(observed) if whole_years else observed,
+            "event": (event <= censoring).astype(int),
+            "group": np.repeat([f"g{i:02}" for i in range(groups)], size),
+        }
+    )
+
+
+def analysis(data, terms="group", tau=10, contrast="tukey", adjust=None, **fit):
+    """Return the whole analysis, from the formula to the table, as a function."""
+
+    def run():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RMSTWarning)
+            model = RMSTANOVA.from_formula(
+                f"Surv(time, event) ~ {terms}", data, tau=tau
+            )
+            results = model.fit(**{"B": B, "rng": 1, "progress": False} | fit)
+            return results.multiple_comparisons(contrast, adjust=adjust).summary_frame()
+
+    return run
+
+
+def floor(n):
+    """Return a function that only draws B x n indices, in cache-sized blocks."""
+    rng, block = np.random.default_rng(1), 2**16
+
+    def run():
+        for start in range(0, B * n, block):
+            rng.integers(n, size=min(block, B * n - start), dtype=np.uint32)
+
+    return run
+
+
+def seconds(*functions, repeats):
+    """Time functions in turn, so that they share the machine's moods; give medians."""
+    times = np.empty((repeats, len(functions)))
+    for repeat, column in np.ndindex(times.shape):
+        start = time.perf_counter()
+        functions[column]()
+        times[repeat, column] = time.perf_counter() - start
+    return np.median(times, axis=0)
+
+
+def report(work, result):
+    print(f"{work:<58}{result}", flush=True)

@@ -1,0 +1,115 @@
+"""Set simulated rates beside the paper's, as Markdown tables and a picture."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rmst_factorial.simulation import paper_scenario
+
+HERE = Path(__file__).parent
+PAPER_RUNS = 5000
+SETTING = ["family", "hypothesis", "survival", "censoring"]
+SIZES = ["small", "medium", "large"]
+
+
+def censoring_rates():
+    """The paper's censoring rates and ours, in the same shape."""
+    paper = pd.read_csv(HERE / "paper_censoring.csv", index_col=[0, 1, 2])
+    ours = [
+        paper_scenario(s, c, delta=delta).censoring_rates for delta, s, c in paper.index
+    ]
+    return paper, pd.DataFrame(ours, index=paper.index)
+
+
+def powers(rates):
+    """Each of the paper's powers with ours, and their difference in standard errors."""
+    paper = pd.read_csv(HERE / "paper_power.csv").melt(
+        SETTING, None, "procedure", "paper"
+    )
+    both = paper.merge(rates[rates["measure"] == "local"], on=[*SETTING, "procedure"])
+    pooled = (PAPER_RUNS * both["paper"] + both["runs"] * both["rate"]) / (
+        PAPER_RUNS + both["runs"]
+    )
+    error = np.sqrt(pooled * (1 - pooled) * (1 / PAPER_RUNS + 1 / both["runs"]))
+    return both.assign(z=(both["rate"] - both["paper"]) / error)
+
+
+def markdown(frame):
+    frame = frame.reset_index()
+    rows = [frame.columns, ["---"] * frame.shape[1], *frame.to_numpy()]
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+
+
+def write(power, errors, folder):
+    paper, ours = censoring_rates()
+    both = powers(power)
+    both["cell"] = both["rate"].map("{:.3f}".format) + both["paper"].map(
+        " / {:.3f}".format
+    )
+    errors = errors[errors["measure"] == "fwer"].assign(
+        percent=lambda x: 100 * x["rate"]
+    )
+    spread = errors.groupby(["procedure", "size"], sort=False)["percent"].agg(
+        lambda x: f"{x.mean():.1f} ({x.min():.1f} to {x.max():.1f})"
+    )
+    parts = [
+        f"Censoring rates, ours / the paper's: at most {abs(ours - paper).max(axis=None):.4f} apart",
+        markdown(ours.map("{:.3f}".format) + paper.map(" / {:.2f}".format)),
+        f"Power, ours / the paper's: {(both['z'].abs() <= 3).sum()} of {len(both)} within three "
+        f"standard errors; z has mean {both['z'].mean():.2f}, standard deviation "
+        f"{both['z'].std():.2f} and largest size {both['z'].abs().max():.2f}",
+        markdown(both.pivot_table("cell", SETTING, "procedure", "first", sort=False)),
+        "Mean z",
+        markdown(
+            both.pivot_table(
+                "z", SETTING[2:], "procedure", margins=True, sort=False
+            ).round(2)
+        ),
+        "Family-wise error in percent: mean (smallest to largest) over settings and families",
+        markdown(spread.unstack(sort=False)[SIZES]),
+    ]
+    (folder / "report.md").write_text("\n\n".join(parts) + "\n")
+    plot_errors(errors).savefig(folder / "error_rates.png", dpi=110)
+    print(f"Wrote report.md and error_rates.png to {folder}")
+
+
+def plot_errors(errors):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 4.4), layout="constrained")
+    ax = figure.subplots()
+    procedures = errors.groupby("procedure")["percent"].mean().sort_values().index
+    for index, (size, colour) in enumerate(
+        zip(SIZES, ["#D55E00", "#56B4E9", "#009E73"], strict=True)
+    ):
+        groups = errors[errors["size"] == size].groupby("procedure")["percent"]
+        boxes = ax.boxplot(
+            [groups.get_group(procedure) for procedure in procedures],
+            positions=np.arange(len(procedures)) + 0.26 * (index - 1),
+            widths=0.22,
+            patch_artist=True,
+            boxprops={"facecolor": colour},
+            medianprops={"color": "black"},
+            flierprops={"markersize": 2.5},
+        )
+        boxes["boxes"][0].set_label(f"{60 * 2**index} subjects")
+    half = 196 * np.sqrt(0.05 * 0.95 / errors["runs"].iloc[0])
+    ax.axhspan(
+        5 - half,
+        5 + half,
+        color="0.88",
+        zorder=0,
+        label="95% range of an exact 5% test",
+    )
+    ax.set_xticks(
+        range(len(procedures)), [name.replace("_", "\n") for name in procedures]
+    )
+    ax.set(
+        ylabel="Family-wise error (%)",
+        ylim=(0, None),
+        xlim=(-0.55, len(procedures) - 0.45),
+    )
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, loc="upper left")
+    return figure
