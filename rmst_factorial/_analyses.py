@@ -98,9 +98,7 @@ class Analyst:
         values = self._values(family, value)
         outcome, low, high = decide_equivalence(procedure, values, margins, kind)
         analysis = self._analysis(family, values, procedure, outcome)
-        return EquivalenceTest(
-            analysis, kind, margins, (low, high)
-        ), procedure.warnings()
+        return EquivalenceTest(analysis, kind, margins, (low, high)), procedure.warnings()
 
     def vary_tau(
         self, family: Family, taus: Iterable[Any] | None, alpha: float
@@ -130,9 +128,7 @@ class Analyst:
         return Sample.split(design.time, design.event, design.cell, windows)
 
     def _in_unit(self, name: str, value: Any) -> Any:
-        return in_time_unit(
-            name, value, None if self._ratio else self.facts.design.unit
-        )
+        return in_time_unit(name, value, None if self._ratio else self.facts.design.unit)
 
     def _values(self, family: Family, value: Any) -> list[np.ndarray]:
         horizons = self.facts.sample.estimates.horizons

@@ -177,7 +177,10 @@ class RMSTANOVA:
 
         Examples
         --------
-        >>> colon_results.model.hypotheses["sex"].round(2).to_numpy()
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> model = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825)
+        >>> model.hypotheses["sex"].round(2).to_numpy()
         array([[-0.33,  0.33, -0.33,  0.33, -0.33,  0.33]])
         """
         layout = self._design.layout
@@ -229,7 +232,10 @@ class RMSTANOVA:
 
         Examples
         --------
-        >>> results = colon_results.model.fit(method="permutation", B=999, rng=7)
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> model = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825)
+        >>> results = model.fit(method="permutation", B=999, rng=7)
         >>> results.method, results.B, results.seed
         ('permutation', 999, 7)
         """

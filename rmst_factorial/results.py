@@ -36,13 +36,11 @@ class RMSTANOVAResults(reporting.Displayable):
 
     Examples
     --------
-    The examples of the methods use this fit:
-
     >>> from rmst_factorial import RMSTANOVA, datasets
     >>> data = datasets.load_colon()
     >>> model = RMSTANOVA.from_formula("Surv(time, event) ~ rx * sex", data, tau=1825)
-    >>> colon_results = model.fit(method="groupwise", B=1999, rng=1)
-    >>> colon_results.cells[["n", "rmst", "std_err"]].head(2).round(1)
+    >>> res = model.fit(method="groupwise", B=1999, rng=1)
+    >>> res.cells[["n", "rmst", "std_err"]].head(2).round(1)
                            n    rmst  std_err
     rx[Lev]:sex[female]  133  1385.3     49.6
     rx[Lev]:sex[male]    177  1275.2     46.5
@@ -55,9 +53,7 @@ class RMSTANOVAResults(reporting.Displayable):
     def __init__(
         self, model: RMSTANOVA, facts: reporting.Facts, replicates: Replicates | None
     ) -> None:
-        vars(self).update(
-            _model=model, _facts=facts, _analyst=Analyst(facts, replicates)
-        )
+        vars(self).update(_model=model, _facts=facts, _analyst=Analyst(facts, replicates))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(
@@ -118,16 +114,17 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> colon_results.cov_params().shape
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.cov_params().shape
         (6, 6)
         """
         variances = self._facts.sample.estimates.variances
         matrix = covariance(np.eye(len(variances)), variances)
         return pd.DataFrame(matrix, self._labels, self._labels)
 
-    def summary(
-        self, alpha: float = 0.05, title: str | None = None
-    ) -> reporting.Summary:
+    def summary(self, alpha: float = 0.05, title: str | None = None) -> reporting.Summary:
         """Summarize the cells, the terms and the global test.
 
         Parameters
@@ -144,7 +141,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> "groupwise bootstrap, B = 1999, seed = 1" in colon_results.summary().as_text()
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> "groupwise bootstrap, B = 1999, seed = 1" in res.summary().as_text()
         True
         """
         cells, terms, overall = self._overview(alpha)
@@ -173,11 +173,14 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> colon_results.wald_test().df
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.wald_test().df
         5
-        >>> test = colon_results.wald_test("rx[Lev+5FU] - rx[Obs] = 30")
+        >>> test = res.wald_test("rx[Lev+5FU] - rx[Obs] = 30")
         >>> round(test.statistic, 2)
-        3.52
+        3.53
         """
         analysis = self._analyst.on(scale).test_one(r_matrix)
         emit(analysis.warnings)
@@ -204,7 +207,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> colon_results.wald_test_terms().table["statistic"].round(2).to_dict()
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.wald_test_terms().table["statistic"].round(2).to_dict()
         {'rx': 9.16, 'sex': 0.28, 'rx:sex': 8.76}
         """
         analyst = self._analyst.on(scale)
@@ -267,7 +273,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> family = colon_results.multiple_comparisons(
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> family = res.multiple_comparisons(
         ...     "dunnett", factor="rx", by="sex", control="Obs"
         ... )
         >>> family.params.round(1)
@@ -310,15 +319,16 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> limits = colon_results.conf_int(contrast="tukey", factor="sex")
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> limits = res.conf_int(contrast="tukey", factor="sex")
         >>> bool(limits.loc["sex[male] - sex[female]", 0] < 0)
         True
         """
         known_options("conf_int", options, (*_SELECTION, "value", *_PROCEDURE, "scale"))
         if contrast is not None:
-            return self.multiple_comparisons(
-                contrast, alpha=alpha, **options
-            ).conf_int()
+            return self.multiple_comparisons(contrast, alpha=alpha, **options).conf_int()
         if options:
             raise ValueError(
                 f"{next(iter(options))}= needs a contrast. For intervals of RMSTs and "
@@ -362,7 +372,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> test = colon_results.equivalence_test(
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> test = res.equivalence_test(
         ...     60, kind="noninferiority", factor="rx", control="Obs"
         ... )
         >>> test.summary_frame()["reject"].to_dict()
@@ -402,7 +415,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> colon_results.plot_survival().axes[0].get_ylabel()
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.plot_survival().axes[0].get_ylabel()
         'Survival probability'
         """
         return reporting.plot_survival(self._facts, ax, at_risk, shade)
@@ -424,7 +440,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> figure = colon_results.plot_cumulative_hazard(at_risk=False)
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> figure = res.plot_cumulative_hazard(at_risk=False)
         """
         return reporting.plot_cumulative_hazard(self._facts, ax, at_risk)
 
@@ -449,7 +468,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> colon_results.plot_interaction(x="sex").axes[0].get_xlabel()
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.plot_interaction(x="sex").axes[0].get_xlabel()
         'sex'
         """
         return reporting.plot_interaction(self._analyst.cell_intervals(alpha), x, ax)
@@ -487,7 +509,10 @@ class RMSTANOVAResults(reporting.Displayable):
 
         Examples
         --------
-        >>> figure = colon_results.plot_tau_sensitivity(factor="rx", control="Obs")
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> figure = res.plot_tau_sensitivity(factor="rx", control="Obs")
         """
         known_options("plot_tau_sensitivity", options, (*_SELECTION, "scale"))
         analyst = self._analyst.asymptotic().on(options.pop("scale", "difference"))

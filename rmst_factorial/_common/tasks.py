@@ -17,9 +17,7 @@ _SECONDS_BEFORE_BAR = 2.0
 
 def child_generator(seed: int, *key: int) -> np.random.Generator:
     """Return the stream that `key` names among the children of `seed`."""
-    return np.random.Generator(
-        np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key))
-    )
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 @dataclass(frozen=True)

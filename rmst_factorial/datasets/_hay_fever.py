@@ -49,9 +49,7 @@ def load_synthetic_hay_fever() -> pd.DataFrame:
         onset = 1 + np.searchsorted(1 - _survival(rmst, tilt), _spread(bits, size))
         last_seen = 1 + np.searchsorted(np.cumsum(_LAST_SEEN), _spread(bits, size))
         time, event = np.minimum(onset, last_seen), (onset <= last_seen).astype(int)
-        cells.append(
-            pd.DataFrame({"time": time, "event": event, "farm": farm, "sex": sex})
-        )
+        cells.append(pd.DataFrame({"time": time, "event": event, "farm": farm, "sex": sex}))
     data = pd.concat(cells)
     return data.iloc[np.argsort(bits.random_raw(len(data)))].reset_index(drop=True)
 

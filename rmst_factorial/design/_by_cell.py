@@ -25,9 +25,7 @@ def by_cell(layout: Layout, name: str, given: Any) -> list[Any]:
         values = {cells.position(name, key): value for key, value in given.items()}
         absent = [cell for index, cell in enumerate(cells.names) if index not in values]
         if absent or len(values) < len(given):
-            problem = (
-                f"has no entry for {listing(absent)}" if absent else "repeats a cell"
-            )
+            problem = f"has no entry for {listing(absent)}" if absent else "repeats a cell"
             raise ValueError(f"{name} {problem}. Give exactly one entry for each cell.")
         return [values[index] for index in range(len(values))]
     if not isinstance(given, _LISTS):
@@ -40,13 +38,9 @@ def by_cell(layout: Layout, name: str, given: Any) -> list[Any]:
     return list(given)
 
 
-def weights_by_cell(
-    layout: Layout, time_weight: Any
-) -> list[Callable[..., Any] | None]:
+def weights_by_cell(layout: Layout, time_weight: Any) -> list[Callable[..., Any] | None]:
     """Read ``time_weight``: None, one function, or a mapping from cell to function."""
-    functions = (
-        time_weight.values() if isinstance(time_weight, Mapping) else [time_weight]
-    )
+    functions = time_weight.values() if isinstance(time_weight, Mapping) else [time_weight]
     if time_weight is not None and not all(map(callable, functions)):
         raise TypeError(
             "time_weight must be a function of time, or a mapping from each cell to "
@@ -75,9 +69,7 @@ def planned_layout(factors: Any, arguments: Sequence[Any]) -> Layout:
             "distinct levels, and a name other than 'time' and 'event'."
         )
     require_few_factors(len(levels))
-    require_few_cells(
-        math.prod(map(len, levels)), f"The factors {listing(factors, 10)}"
-    )
+    require_few_cells(math.prod(map(len, levels)), f"The factors {listing(factors, 10)}")
     cells = list(product(*(range(len(x)) for x in levels)))
     return Layout(list(map(str, factors)), levels, crossed_terms(len(levels)), cells)
 
@@ -90,8 +82,7 @@ def _implied_levels(names: Any, arguments: Sequence[Any]) -> dict[str, list[Any]
             if all(len(key) == len(names) for key in keys):
                 columns = zip(*keys, strict=True)
                 return {
-                    n: list(dict.fromkeys(c))
-                    for n, c in zip(names, columns, strict=False)
+                    n: list(dict.fromkeys(c)) for n, c in zip(names, columns, strict=False)
                 }
         elif isinstance(given, _LISTS) and len(names) == 1:
             return {names[0]: list(range(1, len(given) + 1))}

@@ -177,9 +177,7 @@ def _widened(series: pd.Series) -> pd.Series:
     return series
 
 
-def _from_codes(
-    codes: Ints, items: Sequence[object], ordered: bool = False
-) -> pd.Series:
+def _from_codes(codes: Ints, items: Sequence[object], ordered: bool = False) -> pd.Series:
     """Build a column from distinct Python objects; code -1 and None are missing."""
     kind = pd.api.types.infer_dtype(list(items), skipna=True)
     distinct = pd.Series([*items, None], dtype=object)

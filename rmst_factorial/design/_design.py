@@ -153,9 +153,7 @@ class Design:
     def read_taus(self, taus: Any) -> list[float]:
         """Read other horizons, as durations or as numbers in the unit of the results."""
         if not isinstance(taus, Iterable) or len(taus := list(taus)) < 2:
-            raise ValueError(
-                f"taus must be a list of at least two times, not {taus!r}."
-            )
+            raise ValueError(f"taus must be a list of at least two times, not {taus!r}.")
         times = {positive("taus", t) for t in in_time_unit("taus", taus, self.unit)}
         if min(times) <= self.start:
             raise ValueError(
@@ -187,9 +185,7 @@ def _complete_rows(columns: Sequence[Column], missing: str) -> Bools:
     keep = ~np.any([column.missing for column in columns], axis=0)
     if not keep.any():
         cause = f"values are missing: {counts}" if counts else "none were given"
-        raise ValueError(
-            f"No rows are left, as {cause}. Check the data and the subset."
-        )
+        raise ValueError(f"No rows are left, as {cause}. Check the data and the subset.")
     return keep
 
 
@@ -204,9 +200,7 @@ def _window(tau: Any, start: Any, unit: str | None, name: str) -> tuple[float, f
     tau = positive("tau", in_time_unit("tau", tau, unit))
     start = real("start", in_time_unit("start", start, unit))
     if not 0 <= start < tau:
-        raise ValueError(
-            f"start must be at least 0 and below tau={tau:g}, not {start:g}."
-        )
+        raise ValueError(f"start must be at least 0 and below tau={tau:g}, not {start:g}.")
     return tau, start
 
 

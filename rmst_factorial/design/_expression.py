@@ -87,8 +87,7 @@ class _Expression(ast.NodeTransformer):
         self._local = {
             getattr(node, "arg", None) or getattr(node, "id", None)
             for node in ast.walk(root)
-            if isinstance(node, ast.arg)
-            or isinstance(getattr(node, "ctx", 0), ast.Store)
+            if isinstance(node, ast.arg) or isinstance(getattr(node, "ctx", 0), ast.Store)
         }
 
     def column(self) -> Column:
@@ -176,9 +175,7 @@ class _Expression(ast.NodeTransformer):
         """Whether a name is a function or a module here, even if a column has it too."""
         return self._usage.is_called(node) or (
             isinstance(self._evaluator.namespace.get(node.id), ModuleType)
-            and hasattr(
-                self._evaluator.namespace[node.id], self._usage.applied(node) or ""
-            )
+            and hasattr(self._evaluator.namespace[node.id], self._usage.applied(node) or "")
             and isinstance(self._usage.parent(node), ast.Attribute)
         )
 

@@ -139,9 +139,7 @@ def _named(name: str, groups: Groups, control: Any, ratio: bool) -> _Rows:
         return zip(names, weights, strict=True)
     if name == "grand-mean":
         mean = versus + ("geometric mean" if ratio else "mean")
-        return zip(
-            [n + mean for n in names], weights - weights.mean(axis=0), strict=True
-        )
+        return zip([n + mean for n in names], weights - weights.mean(axis=0), strict=True)
     first = 0 if control is None else groups.position("control", control)
     pairs: dict[str, Callable[[range], Iterable[tuple[int, ...]]]] = {
         "tukey": lambda positions: combinations(positions, 2),

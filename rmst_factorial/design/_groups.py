@@ -29,9 +29,7 @@ class Groups:
     suffix: str = ""
 
     @classmethod
-    def split(
-        cls, layout: Layout, compared: Positions, by: Positions = ()
-    ) -> list[Self]:
+    def split(cls, layout: Layout, compared: Positions, by: Positions = ()) -> list[Self]:
         """Return the groups within each level of `by`."""
         combinations, weights = layout.margins(by + compared)
         averaged = tuple(f for f in layout.factors if f not in by + compared)
@@ -77,7 +75,7 @@ def describe(row: Floats, names: Sequence[str], ratio: bool) -> str | None:
             names[i]
             if np.isclose(abs(row[i]), 1)
             else pattern.format(abs(row[i]), names[i])
-            for i in np.flatnonzero(sign * row > 0)
+            for i in np.flatnonzero(sign * row > 0).tolist()
         ]
 
     added, subtracted = side(1), side(-1)

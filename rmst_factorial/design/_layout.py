@@ -188,9 +188,7 @@ class Layout:
     def _require_variation(self) -> None:
         """A nested unit with one level in each parent has nothing to test."""
         for unit, parents in self._hierarchy():
-            if len(set(self.project(parents + unit))) == len(
-                set(self.project(parents))
-            ):
+            if len(set(self.project(parents + unit))) == len(set(self.project(parents))):
                 raise ValueError(
                     f"{self.name(unit)!r} has only one level within each level of "
                     f"{self.name(parents)!r}. Remove it from the formula."

@@ -15,9 +15,7 @@ from ._specification import numbers
 _TOLERANCE = 1e-9
 
 
-def null_values(
-    family: Family, value: Any, horizons: Floats, ratio: bool
-) -> list[Floats]:
+def null_values(family: Family, value: Any, horizons: Floats, ratio: bool) -> list[Floats]:
     """Return the vector c of each hypothesis, as differences or as ratios."""
     given = _one_each("value", value, family.labels)
     values = []
@@ -56,9 +54,7 @@ def region_point(
             f"point has {len(vector)} entries, but needs one for each row of the "
             f"hypothesis: {listing(hypothesis.rows)}."
         )
-    return (
-        None if _impossibility(hypothesis.matrix, vector, horizons, ratio) else vector
-    )
+    return None if _impossibility(hypothesis.matrix, vector, horizons, ratio) else vector
 
 
 def _one_each(name: str, given: Any, labels: Sequence[str]) -> list[Any]:

@@ -78,10 +78,10 @@ def read_events(column: Column, usage: str) -> Bools:
             for text in column.texts()
         }
         if unknown := sorted(text for text, code in codes.items() if code is None):
+            example = usage.replace("{}", f"{name} == {_likely_event(unknown)!r}")
             raise ValueError(
                 f"The event {name!r} has the values {listing(unknown)}, but must be "
-                "0/1, True/False or yes/no. Say which value is the event, as in "
-                f"{usage.replace('{}', f'{name} == {_likely_event(unknown)!r}')}."
+                f"0/1, True/False or yes/no. Say which is the event, as in {example}."
             )
         values = values.astype(object).map(codes)
     elif values.dtype.kind in "mM":
@@ -146,7 +146,7 @@ def in_time_unit(name: str, value: Any, unit: str | None) -> Any:
         return value.map(lambda item: in_time_unit(name, item, unit))
     if isinstance(value, Mapping):
         return {key: in_time_unit(name, item, unit) for key, item in value.items()}
-    if isinstance(value, list | tuple | pd.Index) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | pd.Index) or getattr(value, "ndim", 0) > 0:
         return [in_time_unit(name, item, unit) for item in value]
     if not is_duration(value):
         return value

@@ -58,10 +58,11 @@ def numbers(name: str, values: Any) -> Floats:
     """Return an array of finite numbers."""
     try:
         array = np.array(values)
-        array = None if array.dtype.kind in "UScmM" else array.astype(float)
+        valid = array.dtype.kind not in "UScmM"
+        array = array.astype(float) if valid else array
     except (TypeError, ValueError):
-        array = None
-    if array is None or not np.isfinite(array).all():
+        valid = False
+    if not valid or not np.isfinite(array).all():
         raise ValueError(
             f"{name} must hold finite numbers, in rows of equal length, not {values!r}."
         )
@@ -71,9 +72,7 @@ def numbers(name: str, values: Any) -> Floats:
 def _all_terms(layout: Layout, ratio: bool) -> Hypothesis:
     terms = term_hypotheses(layout, ratio)
     matrix = np.concatenate([term.matrix for term in terms])
-    meaning = (
-        f"no effect of any term ({listing((t.label for t in terms), quote=False)})"
-    )
+    meaning = f"no effect of any term ({listing((t.label for t in terms), quote=False)})"
     return Hypothesis(
         label="all terms",
         matrix=matrix,

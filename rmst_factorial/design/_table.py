@@ -22,9 +22,7 @@ def column_names(data: Any) -> list[Any] | None:
         return list(data.dtype.names) if data.dtype.names else None
     if isinstance(data, pd.Series) or not isinstance(data, Sized):
         return None
-    names = getattr(
-        data, "column_names" if hasattr(data, "num_rows") else "columns", None
-    )
+    names = getattr(data, "column_names" if hasattr(data, "num_rows") else "columns", None)
     return None if names is None else list(names)
 
 
@@ -50,10 +48,7 @@ class Table:
         if name in self.names:
             return name
         for column in self.names:
-            if (
-                isinstance(column, str)
-                and unicodedata.normalize("NFKC", column) == name
-            ):
+            if isinstance(column, str) and unicodedata.normalize("NFKC", column) == name:
                 return column
         return None
 

@@ -78,9 +78,7 @@ def _unexplained(
 
 
 def _meaning(layout: Layout, inner: Positions, outer: Positions) -> str:
-    units = [
-        layout.name(unit) for unit in dict.fromkeys(layout.units[f] for f in inner)
-    ]
+    units = [layout.name(unit) for unit in dict.fromkeys(layout.units[f] for f in inner)]
     if len(units) == 1:
         text = f"the RMST is the same at all levels of {units[0]}"
     else:

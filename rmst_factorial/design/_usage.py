@@ -19,9 +19,7 @@ class Usage:
     def __init__(self, root: ast.expr, namespace: Mapping[str, Any]) -> None:
         self._namespace = namespace
         self._parents = {
-            child: node
-            for node in ast.walk(root)
-            for child in ast.iter_child_nodes(node)
+            child: node for node in ast.walk(root) for child in ast.iter_child_nodes(node)
         }
 
     def parent(self, node: ast.AST) -> ast.AST | None:
@@ -70,9 +68,7 @@ class Usage:
         elif parent and self.applied(node) in _MATCHES:
             call = parent if isinstance(parent, ast.Call) else self.parent(parent)
             others = getattr(call, "args", [])
-        return [
-            c for other in others if other is not node for c in self._constants(other)
-        ]
+        return [c for other in others if other is not node for c in self._constants(other)]
 
     def _keeps_missing(self, node: ast.AST) -> bool:
         if isinstance(node, ast.BinOp):

@@ -27,9 +27,7 @@ class Groupwise:
         for row, cell in enumerate(self.cells):
             for block in blocks(size, cell.cost, BLOCK):
                 counts = cell.draw_counts(rng, block.stop - block.start)
-                rmst[row, block], variance[row, block] = rmst_from_slots(
-                    counts, cell.clock
-                )
+                rmst[row, block], variance[row, block] = rmst_from_slots(counts, cell.clock)
         return rmst - self.centres[:, None], variance
 
 
@@ -41,16 +39,12 @@ class _Urn:
         self.size = cell.size
         self.slots = cell.table.slots()
         self.cost = min(cell.size, _SUBJECTS_PER_SLOT * len(self.slots))
-        self.slot_of_subject = np.arange(len(self.slots), dtype=np.int32).repeat(
-            self.slots
-        )
+        self.slot_of_subject = np.arange(len(self.slots), dtype=np.int32).repeat(self.slots)
 
     def draw_counts(self, rng: np.random.Generator, size: int) -> Ints:
         if self.cost < self.size:
             return rng.multinomial(self.size, self.slots / self.size, size).T
-        drawn = self.slot_of_subject.take(
-            rng.integers(self.size, size=size * self.size)
-        )
+        drawn = self.slot_of_subject.take(rng.integers(self.size, size=size * self.size))
         # A sparse matrix adds up repeated entries. That is bincount for every replicate
         # at once and, unlike bincount, it lets other threads run.
         starts = np.arange(size + 1, dtype=np.int32) * self.size

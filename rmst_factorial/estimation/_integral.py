@@ -30,7 +30,7 @@ def cumulative_integral(
     """Integrate a non-negative function from ``points[0]`` to each sorted point."""
     grid = np.union1d(points, np.linspace(points[0], points[-1], _FIRST_INTERVALS + 1))
     left, width = grid[:-1], np.diff(grid)
-    tolerance = _TOLERANCE * (function(left + width / 2) @ width)
+    tolerance = _TOLERANCE * float(function(left + width / 2) @ width)
     pieces = np.concatenate(
         [
             _integrate(function, left[part], width[part], tolerance, name)

@@ -36,7 +36,7 @@ class RiskTable:
 
     def survival(self) -> Floats:
         """The Kaplan-Meier estimate just after each event time."""
-        return np.cumprod((self.at_risk - self.events) / self.at_risk)
+        return np.cumprod(1.0 - self.events / self.at_risk, dtype=float)
 
     def cumulative_hazard(self) -> Floats:
         """The Nelson-Aalen estimate just after each event time."""

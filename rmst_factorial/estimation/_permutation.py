@@ -31,9 +31,7 @@ class Permutation:
         self.centres = np.full(len(self.sizes), pooled.rmst)
         self.slots = pooled.table.slots()
         self.clock = pooled.clock
-        self.cost = min(
-            pooled.size, _SUBJECTS_PER_SLOT * len(self.slots) * len(self.sizes)
-        )
+        self.cost = min(pooled.size, _SUBJECTS_PER_SLOT * len(self.slots) * len(self.sizes))
         # Subjects taken one at a time, events first among ties, give exactly the tied
         # Kaplan-Meier and Greenwood values. A censored subject makes no step, so it
         # may as well stand at the next event time.
@@ -101,11 +99,9 @@ def _shuffled(rng: np.random.Generator, rows: int, ends: Ints) -> NDArray[Any]:
     """
     size, cuts = int(ends[-1]), ends[:-1]
     bits = (size - 1).bit_length()
-    dtype = np.uint32 if (size * len(cuts)) << bits <= 2**28 else np.uint64
+    dtype: Any = np.uint32 if (size * len(cuts)) << bits <= 2**28 else np.uint64
     low = dtype(2**bits - 1)
-    keys = rng.integers(
-        np.iinfo(dtype).max, size=(rows, size), dtype=dtype, endpoint=True
-    )
+    keys = rng.integers(np.iinfo(dtype).max, size=(rows, size), dtype=dtype, endpoint=True)
     keys &= ~low
     keys |= np.arange(size, dtype=dtype)
     keys.sort(axis=1)

@@ -50,9 +50,7 @@ def decide_equivalence(
     if tails == 2:
         local = np.where(inside > 0, local, 2 - local)
     local[certain] = 0
-    estimates = np.where(
-        above == 0, low, np.where(below == 0, high, procedure.estimates)
-    )
+    estimates = np.where(above == 0, low, np.where(below == 0, high, procedure.estimates))
     outcome = procedure.outcome(
         scores,
         local / tails,
@@ -60,9 +58,7 @@ def decide_equivalence(
         tails * procedure.alpha,
         estimates,
     )
-    low, high = (
-        evidence.to_user(np.where(np.isinf(b), np.nan, b)) for b in (low, high)
-    )
+    low, high = (evidence.to_user(np.where(np.isinf(b), np.nan, b)) for b in (low, high))
     return outcome, low, high
 
 

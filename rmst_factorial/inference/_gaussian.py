@@ -93,9 +93,7 @@ class GaussianNull:
             error = _mean_tail(dimension, reach)
         else:  # One-sided at a level above 1/2: only a long radius escapes rejection.
             error = 1 - _mean_tail(dimension, peaks[1] / min(critical[0], -1e-12))
-        bound = (
-            -np.expm1(tests * np.log1p(-level)) if self._two_sided else tests * level
-        )
+        bound = -np.expm1(tests * np.log1p(-level)) if self._two_sided else tests * level
         return float(max(level, min(error * level / anchor, bound)))
 
     @cached_property
@@ -160,9 +158,7 @@ def _directions(dimension: int) -> Floats:
     power = 13 if dimension <= 3 else 16
     while dimension << power > 2**23:
         power -= 1
-    points = qmc.Sobol(dimension, scramble=False).random_base2(power) + 2.0 ** -(
-        power + 1
-    )
+    points = qmc.Sobol(dimension, scramble=False).random_base2(power) + 2.0 ** -(power + 1)
     normal = np.ascontiguousarray(special.ndtri(points).T)
     return normal / np.linalg.norm(normal, axis=0)
 

@@ -33,9 +33,7 @@ class Block:
         lengths = np.linalg.norm(matrix, axis=1)
         lengths[lengths == 0] = 1
         rows = matrix[:, cells] / lengths[:, None]
-        left, singular, right = np.linalg.svd(
-            rows, len(rows) < len(cells) < 2 * len(rows)
-        )
+        left, singular, right = np.linalg.svd(rows, len(rows) < len(cells) < 2 * len(rows))
         rank = np.count_nonzero(singular > RANK_TOLERANCE)
         basis = right[:rank]
         solve = basis.T @ (left[:, :rank] / singular[:rank] / lengths[:, None]).T

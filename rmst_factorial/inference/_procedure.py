@@ -106,9 +106,7 @@ class Procedure:
 
     def rejects(self, values: Sequence[Floats]) -> Bools:
         """The decisions of `test`, without the work for the intervals."""
-        return (
-            self.adjusted_pvalues(self.local_pvalues(self.scores(values))) <= self.alpha
-        )
+        return self.adjusted_pvalues(self.local_pvalues(self.scores(values))) <= self.alpha
 
     def test(self, values: Sequence[Floats]) -> Outcome:
         """Test the family against the null values `values`."""

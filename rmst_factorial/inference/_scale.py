@@ -57,21 +57,23 @@ class Evidence:
         values, variances = estimates.values, estimates.variances
         horizons, noise = estimates.horizons, _ROUNDING * estimates.horizons
         if scale == "difference":
-            draws = replicates and (replicates.deviations.T, replicates.variances.T)
+            draws = (
+                (replicates.deviations.T, replicates.variances.T) if replicates else None
+            )
             return cls(method, scale, values, variances, noise, horizons, draws)
 
         amounts = values if scale == "ratio" else horizons - values
         vanishes = amounts <= noise
         if vanishes.any():
             involved = np.any([matrix.any(axis=0) for matrix in matrices], axis=0)
-            if zero := [labels[i] for i in np.flatnonzero(vanishes & involved)]:
+            if zero := [labels[i] for i in np.flatnonzero(vanishes & involved).tolist()]:
                 raise UndefinedRatioError(
                     f"The {'RMST' if scale == 'ratio' else 'time lost'} is 0 in "
                     f"{listing(zero, quote=False)}, so scale={scale!r} is undefined. "
                     "Use scale='difference', or a later tau."
                 )
             amounts = np.where(vanishes, horizons, amounts)  # These get no weight.
-        draws = replicates and _log_draws(scale, replicates, horizons)
+        draws = _log_draws(scale, replicates, horizons) if replicates else None
         return cls(
             method,
             scale,

@@ -65,7 +65,7 @@ def block_scores(
 
 def _by_pattern(flags: Bools) -> list[tuple[Bools, Bools]]:
     """Pair each distinct row of `flags` with a mask of the rows that equal it."""
-    flagged = flags.any(axis=1)
+    flagged = np.count_nonzero(flags, axis=1) > 0
     groups = [] if flagged.all() else [(np.zeros(flags.shape[1], bool), ~flagged)]
     while flagged.any():
         pattern = flags[np.argmax(flagged)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from ._grid import one_line
 
@@ -50,7 +50,7 @@ def canvas(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
         ax.spines[["top", "right"]].set_visible(False)
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
-    return cast("Figure", ax.figure.figure), ax
+    return ax.figure.figure, ax
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -73,9 +73,7 @@ def wrapped(text: str, width: int) -> str:
 def extent(labels: Sequence[str]) -> tuple[float, int]:
     """The width in inches of the widest of some labels, and the most lines in one."""
     lines = [label.split("\n") for label in labels]
-    return CHARACTER * max(len(x) for label in lines for x in label), max(
-        map(len, lines)
-    )
+    return CHARACTER * max(len(x) for label in lines for x in label), max(map(len, lines))
 
 
 def legend(

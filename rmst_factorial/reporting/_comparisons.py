@@ -31,7 +31,10 @@ class MultipleComparisons(Displayable):
 
     Examples
     --------
-    >>> family = colon_results.multiple_comparisons("tukey", factor="rx")
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> family = res.multiple_comparisons("tukey", factor="rx")
     >>> family.summary_frame()[["estimate", "reject"]].round(1)
                            estimate  reject
     rx[Lev+5FU] - rx[Lev]     125.7    True
@@ -57,9 +60,7 @@ class MultipleComparisons(Displayable):
     def tvalues(self) -> pd.Series:
         """The signed square roots of the Wald statistics."""
         outcome = self._analysis.outcome
-        return self._analysis.series(
-            np.where(outcome.ranks == 1, outcome.scores, np.nan)
-        )
+        return self._analysis.series(np.where(outcome.ranks == 1, outcome.scores, np.nan))
 
     @property
     def pvalues(self) -> pd.Series:
@@ -92,9 +93,7 @@ class MultipleComparisons(Displayable):
     def model(self) -> Any:
         """The model, with the family's labels as ``exog_names`` for ``summary_col``."""
         analysis = self._analysis
-        return _ModelView(
-            self._model, _wording.quantity(analysis), analysis.family.labels
-        )
+        return _ModelView(self._model, _wording.quantity(analysis), analysis.family.labels)
 
     def summary_frame(self) -> pd.DataFrame:
         """Return the results by label.
@@ -182,9 +181,7 @@ class MultipleComparisons(Displayable):
         tables = [Table(header), _tables.results(analysis, names)]
         if not null:
             tables.append(_tables.null_hypotheses(analysis))
-        return Summary(
-            "Multiple comparisons" if title is None else title, tables, notes
-        )
+        return Summary("Multiple comparisons" if title is None else title, tables, notes)
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw a forest plot, on `ax` if it is given, and return the figure."""

@@ -28,7 +28,5 @@ def _lines(rows: Sequence[Sequence[str]]) -> str:
 
 def _as_text(cell: str) -> str:
     """Put an apostrophe before anything that would be taken for a formula."""
-    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(
-        cell
-    )
+    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(cell)
     return "'" + cell if risky else cell

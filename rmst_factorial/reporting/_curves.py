@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -79,9 +79,7 @@ def _plot_curves(
 ) -> tuple[Figure, Axes]:
     design, cells, layout = facts.design, facts.sample.cells, facts.design.layout
     names = [", ".join(layout.level_names(layout.factors, c)) for c in layout.cells]
-    entries = [
-        wrapped(n, 30) + suffix for n, suffix in zip(names, suffixes, strict=True)
-    ]
+    entries = [wrapped(n, 30) + suffix for n, suffix in zip(names, suffixes, strict=True)]
     stubs = [wrapped(name, 30) for name in names]
     stub_width, lines = extent(stubs)
     height = max(4.0, 1 + 1.15 * LINE * lines * len(cells))
@@ -96,13 +94,9 @@ def _plot_curves(
         times = np.concatenate([[0], cell.curve.times, [cell.last_time]])
         handles += ax.step(times, np.append(steps, steps[-1]), where="post", **style)
         censored = cell.time[~cell.event]
-        spots = np.unique(np.floor(censored / end / _MARK_SPACING), return_index=True)[
-            1
-        ]
+        spots = np.unique(np.floor(censored / end / _MARK_SPACING), return_index=True)[1]
         marks = censored[spots]
-        ax.plot(
-            marks, _at(cell, steps, marks), "|", color=style["color"], ms=5, mew=0.7
-        )
+        ax.plot(marks, _at(cell, steps, marks), "|", color=style["color"], ms=5, mew=0.7)
     for name, time in (("start", design.start), ("tau", design.tau)):
         if time:
             ax.axvline(time, linestyle=":", **GUIDE)
@@ -130,7 +124,7 @@ def _plot_curves(
 def _numbers_at_risk(
     ax: Axes, cells: Sequence[Cell], stubs: Sequence[str], lines: int
 ) -> None:
-    def put(text: str, time: float, left: float, down: float, **style: object) -> None:
+    def put(text: str, time: float, left: float, down: float, **style: Any) -> None:
         ax.annotate(
             text,
             (time, 0),

@@ -31,7 +31,10 @@ class EquivalenceTest(Displayable):
 
     Examples
     --------
-    >>> test = colon_results.equivalence_test(120, factor="rx", control="Obs")
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> test = res.equivalence_test(120, factor="rx", control="Obs")
     >>> test.summary_frame()["reject"].to_dict()
     {'rx[Lev] - rx[Obs]': True, 'rx[Lev+5FU] - rx[Obs]': False}
     """

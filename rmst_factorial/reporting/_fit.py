@@ -64,6 +64,4 @@ def fit_summary(
             "The cells' intervals use the normal quantile, as permutation is valid "
             "only for contrasts."
         )
-    return Summary(
-        "RMST analysis of variance" if title is None else title, tables, notes
-    )
+    return Summary("RMST analysis of variance" if title is None else title, tables, notes)

@@ -33,13 +33,9 @@ def plot_forest(
         1.5 + len(labels) * (LINE * lines + 0.14),
     )
     rows = np.arange(len(labels))
-    nulls = np.where(
-        outcome.ranks == 1, [value[0] for value in analysis.values], np.nan
-    )
+    nulls = np.where(outcome.ranks == 1, [value[0] for value in analysis.values], np.nan)
     # The open end of a one-sided interval would squeeze the rest; it becomes an arrow.
-    lower = np.where(
-        outcome.alternative == "less", outcome.lower - np.inf, outcome.lower
-    )
+    lower = np.where(outcome.alternative == "less", outcome.lower - np.inf, outcome.lower)
     upper = np.where(
         outcome.alternative == "greater", outcome.upper + np.inf, outcome.upper
     )
@@ -81,11 +77,7 @@ def plot_forest(
             size="small",
         )
     ax.set_xlabel(f"{_wording.quantity(analysis)} {analysis.facts.window}")
-    key = (
-        f"Dashed: margin. Filled: {claim.lower()} shown"
-        if claim
-        else "Filled: rejected"
-    )
+    key = f"Dashed: margin. Filled: {claim.lower()} shown" if claim else "Filled: rejected"
     ax.set_title(
         f"Intervals: {_wording.intervals(analysis)}\n{key} at alpha = {outcome.alpha:g}",
         fontsize="medium",
@@ -97,9 +89,7 @@ def plot_forest(
 def _figures(analysis: Analysis) -> list[str]:
     columns = _tables.columns(analysis, ("estimate", *_tables.INTERVALS, "df"))
     return [
-        f"{estimate} [{lower}, {upper}]"
-        if lower
-        else estimate or f"no estimate ({df} df)"
+        f"{estimate} [{lower}, {upper}]" if lower else estimate or f"no estimate ({df} df)"
         for estimate, lower, upper, df in zip(*columns.values(), strict=True)
     ]
 

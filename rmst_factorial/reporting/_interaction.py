@@ -29,22 +29,19 @@ def plot_interaction(cells: Analysis, x: str | None, ax: Axes | None) -> Figure:
     figure, ax = canvas(ax, width + extent(names)[0] + 0.8 * bool(others), height)
 
     # Equal labels of a nested factor are different things, so no line joins them.
-    joined = bool(others) and not any(
-        set(layout.parents[f]) & set(along) for f in others
-    )
+    joined = bool(others) and not any(set(layout.parents[f]) & set(along) for f in others)
     step = min(0.08, 0.5 / len(keys))
     handles = []
     for index, key in enumerate(keys):
         members = [cell for cell, trace in enumerate(traces) if trace == key]
         at = np.array([ticks.index(positions[cell]) for cell in members])
         at = at + step * (index - (len(keys) - 1) / 2)
-        style = line_style(index) | ({} if joined else {"linestyle": "none"})
+        style = line_style(index)
+        style["linestyle"] = style["linestyle"] if joined else "none"
         handles += ax.plot(
             at, outcome.estimates[members], marker=MARKERS[index % 8], **style
         )
-        ax.vlines(
-            at, outcome.lower[members], outcome.upper[members], style["color"], lw=1
-        )
+        ax.vlines(at, outcome.lower[members], outcome.upper[members], style["color"], lw=1)
     ax.set_xticks(range(len(ticks)), tick_labels, **LITERAL)
     ax.set_xlim(-0.5, len(ticks) - 0.5)
     ax.set_xlabel(wrapped(layout.name(along, ", "), 60), **LITERAL)

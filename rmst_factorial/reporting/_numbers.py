@@ -41,9 +41,7 @@ def pvalue(value: float, is_bound: bool = False, alpha: float = 0.05) -> str:
     if value < 1e-4:
         return f"{value:.2e}" if value > 1e-300 else "<1e-300"
     texts = [f"{value:.{decimals}f}" for decimals in range(4, 18)]
-    return next(
-        (t for t in texts if (float(t) <= alpha) == (value <= alpha)), texts[-1]
-    )
+    return next((t for t in texts if (float(t) <= alpha) == (value <= alpha)), texts[-1])
 
 
 def percent(share: float) -> str:

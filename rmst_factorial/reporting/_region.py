@@ -19,7 +19,10 @@ class ConfidenceRegion:
 
     Examples
     --------
-    >>> region = colon_results.multiple_comparisons("terms").conf_region("rx")
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> region = res.multiple_comparisons("terms").conf_region("rx")
     >>> region.center.round(1).to_dict()
     {'rx[Lev+5FU] - rx[Lev]': 125.7, 'rx[Obs] - rx[Lev]': 8.2}
     >>> region.contains([100, 0]), region.contains([0, 0])

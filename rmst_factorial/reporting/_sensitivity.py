@@ -34,9 +34,7 @@ def plot_tau_sensitivity(
     facts, taus = analysis.facts, list(outcomes)
     labels = [wrapped(label, 34) for label in analysis.family.labels]
     width, lines = extent(labels)
-    figure, ax = canvas(
-        ax, 6.6 + width, max(4.2, 1.4 + 1.15 * LINE * lines * len(labels))
-    )
+    figure, ax = canvas(ax, 6.6 + width, max(4.2, 1.4 + 1.15 * LINE * lines * len(labels)))
     estimates, lower, upper = np.transpose(
         [(o.estimates, o.lower, o.upper) for o in outcomes.values()], (1, 2, 0)
     )

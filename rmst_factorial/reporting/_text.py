@@ -31,12 +31,9 @@ def _figures(grid: Grid, width: int) -> list[str]:
 
     def line(row: Sequence[str]) -> str:
         pads = [
-            " " * (size - _length(cell))
-            for size, cell in zip(columns, row, strict=True)
+            " " * (size - _length(cell)) for size, cell in zip(columns, row, strict=True)
         ]
-        return (
-            row[0] + pads[0] + "".join(map(str.__add__, pads[1:], row[1:]))
-        ).rstrip()
+        return (row[0] + pads[0] + "".join(map(str.__add__, pads[1:], row[1:]))).rstrip()
 
     return [line(grid.headers), "-" * width, *map(line, grid.rows)]
 

@@ -15,7 +15,10 @@ class WaldTest(Displayable):
 
     Examples
     --------
-    >>> test = colon_results.wald_test("rx:sex")
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> test = res.wald_test("rx:sex")
     >>> round(test.statistic, 3), test.df
     (8.759, 2)
     """
@@ -70,7 +73,10 @@ class TermTests(Displayable):
 
     Examples
     --------
-    >>> colon_results.wald_test_terms().table["df_constraint"].to_dict()
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> res.wald_test_terms().table["df_constraint"].to_dict()
     {'rx': 2, 'sex': 1, 'rx:sex': 2}
     """
 

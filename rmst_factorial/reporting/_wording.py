@@ -49,9 +49,7 @@ def common_null(analysis: Analysis) -> str | None:
     values = np.unique(np.concatenate(analysis.values))
     if len(values) > 1 or any(h.rows != (h.label,) for h in analysis.family.hypotheses):
         return None
-    return (
-        f"each true value {_NULL_SIGNS[analysis.outcome.alternative]} {values[0]:.10g}"
-    )
+    return f"each true value {_NULL_SIGNS[analysis.outcome.alternative]} {values[0]:.10g}"
 
 
 def averaging(analysis: Analysis) -> list[tuple[str, str]]:
@@ -79,7 +77,8 @@ def adjustment(analysis: Analysis) -> str:
     outcome, tests = analysis.outcome, len(analysis.values)
     if outcome.adjust == "none" or tests == 1:
         return f"none, alpha = {outcome.alpha:g}"
-    text = f"{_ADJUSTMENTS[outcome.adjust]} for {tests} hypotheses, alpha = {outcome.alpha:g}"
+    name = _ADJUSTMENTS[outcome.adjust]
+    text = f"{name} for {tests} hypotheses, alpha = {outcome.alpha:g}"
     if outcome.adjust in SIMULTANEOUS:
         text += f", local level {outcome.local_level:.3g}"
     return text
@@ -117,17 +116,18 @@ def notes(*analyses: Analysis) -> list[str]:
 def _cautions(analysis: Analysis) -> Iterable[str]:
     outcome, labels = analysis.outcome, np.array(analysis.family.labels, dtype=object)
     if (tests := analysis.interactions) and tests.outcome.reject.any():
-        shown = zip(
-            tests.family.labels, pvalues(tests, tests.outcome.pvalues), strict=True
-        )
-        named = [
-            f"{n} (p {p[0] + ' ' + p[1:] if p[0] == '<' else '= ' + p})"
-            for n, p in shown
+        shown = pvalues(tests, tests.outcome.pvalues)
+        significant = [
+            f"{label} (p = {p})".replace("= <", "< ")
+            for label, p, reject in zip(
+                tests.family.labels, shown, tests.outcome.reject, strict=True
+            )
+            if reject
         ]
         yield (
             "A main effect or other average is read in the presence of a significant "
-            f"interaction: {listing(np.compress(tests.outcome.reject, named), quote=False)}. "
-            "It may hold at no single level; compare within levels with by=."
+            f"interaction: {listing(significant, quote=False)}. It may hold at no single "
+            "level; compare within levels with by=."
         )
     if _averages_differ(analysis):
         yield (

@@ -49,11 +49,7 @@ class PiecewiseExponential:
     def __init__(self, hazards: ArrayLike, breaks: ArrayLike = ()) -> None:
         rates = np.array([real("hazards", h) for h in np.ravel(hazards)])
         starts = np.array([0.0, *(positive("breaks", b) for b in np.ravel(breaks))])
-        if (
-            len(rates) != len(starts)
-            or (rates < 0).any()
-            or (np.diff(starts) <= 0).any()
-        ):
+        if len(rates) != len(starts) or (rates < 0).any() or (np.diff(starts) <= 0).any():
             raise ValueError(
                 f"hazards={hazards!r} and breaks={breaks!r} do not fit. Give increasing "
                 "breaks and one more hazard than breaks, none of them negative."
@@ -74,18 +70,14 @@ class PiecewiseExponential:
             hazard = -np.log(probability)
             period = np.maximum(np.searchsorted(self._cumulative, hazard) - 1, 0)
             rest = hazard - self._cumulative[period]
-            return self._starts[period] + np.where(
-                rest > 0, rest / self._rates[period], 0
-            )
+            return self._starts[period] + np.where(rest > 0, rest / self._rates[period], 0)
 
     def rvs(self, size: int = 1, random_state: RandomSource = None) -> Floats:
         """Draw `size` times, with the seed or generator `random_state`."""
         return self.isf(1 - np.random.default_rng(random_state).random(size))
 
     def __repr__(self) -> str:
-        return (
-            f"PiecewiseExponential({self._rates.tolist()}, {self._starts[1:].tolist()})"
-        )
+        return f"PiecewiseExponential({self._rates.tolist()}, {self._starts[1:].tolist()})"
 
 
 class AdministrativeCensoring:
@@ -123,9 +115,7 @@ class AdministrativeCensoring:
         """Return the probability of being followed beyond `time`."""
         left = self._follow_up + self._accrual - np.asarray(time, dtype=float)
         share = (
-            np.clip(left, 0, self._accrual) / self._accrual
-            if self._accrual
-            else left > 0
+            np.clip(left, 0, self._accrual) / self._accrual if self._accrual else left > 0
         )
         return share * (1.0 if self._dropout is None else self._dropout.sf(time))
 
@@ -138,7 +128,7 @@ class AdministrativeCensoring:
         return np.minimum(times, self._dropout.rvs(size=size, random_state=rng))
 
     def __repr__(self) -> str:
-        return f"AdministrativeCensoring({self._accrual}, {self._follow_up}, {self._dropout})"
+        return f"AdministrativeCensoring{self._accrual, self._follow_up, self._dropout}"
 
 
 class StepCurve:
@@ -170,9 +160,7 @@ class StepCurve:
 
     def isf(self, probability: ArrayLike) -> Floats:
         """Return the first time at which the curve is at or below `probability`."""
-        return self._times[
-            np.searchsorted(-self._survival[1:], np.negative(probability))
-        ]
+        return self._times[np.searchsorted(-self._survival[1:], np.negative(probability))]
 
     def rvs(self, size: int = 1, random_state: RandomSource = None) -> Floats:
         """Draw `size` times."""

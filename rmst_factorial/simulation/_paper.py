@@ -58,7 +58,7 @@ _SETTINGS: dict[str, tuple[str | None, ...]] = {
 }
 
 #: Weibull shapes and scales.
-_CENSORING = {
+_CENSORING: dict[str, list[tuple[float, float]]] = {
     "equal": [(3, 10)] * 4,
     "unequal high": [(0.5, 15), (0.5, 10), (1, 8), (1, 10)],
     "unequal low": [(1, 20), (3, 10), (1, 15), (3, 20)],
@@ -112,9 +112,7 @@ def paper_scenario(
     survival = _setting("survival", survival, _SETTINGS)
     censoring = _setting("censoring", censoring, _CENSORING)
     usual = ("unbalanced", "large") if "diff" in survival else ("balanced", "small")
-    pattern = _DESIGNS[
-        choice("design", usual[0] if design is None else design, _DESIGNS)
-    ]
+    pattern = _DESIGNS[choice("design", usual[0] if design is None else design, _DESIGNS)]
     multiple = _SIZES[choice("size", usual[1] if size is None else size, _SIZES)]
 
     if survival.startswith("Weib"):

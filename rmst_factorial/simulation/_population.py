@@ -23,9 +23,7 @@ class Population:
     survival: Any
     censoring: Any
 
-    def draw(
-        self, rng: np.random.Generator, size: int, tau: float
-    ) -> tuple[Floats, Bools]:
+    def draw(self, rng: np.random.Generator, size: int, tau: float) -> tuple[Floats, Bools]:
         """Draw observed times and event indicators."""
         time = np.asarray(self.survival.rvs(size=size, random_state=rng), dtype=float)
         end = (
@@ -34,9 +32,7 @@ class Population:
             else self.censoring.rvs(size=size, random_state=rng)
         )
         observed = np.minimum(time, end)
-        endless = np.isinf(
-            observed
-        )  # Never fails and is never lost: censor at the end.
+        endless = np.isinf(observed)  # Never fails and is never lost: censor at the end.
         observed[endless] = observed[~endless].max(initial=tau)
         return observed, (time <= end) & ~endless
 
@@ -54,9 +50,7 @@ class Population:
         def seen(quantiles: Floats) -> Floats:
             return self.followed(self.survival.isf(quantiles))
 
-        return 1 - float(
-            cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1]
-        )
+        return 1 - float(cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1])
 
     def variance(self, tau: float) -> float:
         """The limit of n times the variance of the RMST (the paper's section 3).

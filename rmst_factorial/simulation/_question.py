@@ -47,14 +47,10 @@ class Question:
             self.values = null_values(family, None, horizons, ratio)
         self.hypotheses = Hypotheses(family.labels, family.matrices)
 
-        self.truth = Estimates(
-            np.array(scenario._rmst), np.zeros(len(horizons)), horizons
-        )
+        self.truth = Estimates(np.array(scenario._rmst), np.zeros(len(horizons)), horizons)
         exact = self.procedure("asymptotic", "none", self.truth, None)
         evidence = exact.evidence
-        self.true_values = [
-            evidence.to_user(m @ evidence.values) for m in family.matrices
-        ]
+        self.true_values = [evidence.to_user(m @ evidence.values) for m in family.matrices]
         # Known RMSTs have no variance, so a test rejects exactly the false hypotheses.
         noise = np.full(len(horizons), _ACCURACY * (1 if ratio else scenario.tau))
         exact.evidence = replace(evidence, noise=noise)

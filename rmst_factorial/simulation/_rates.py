@@ -172,9 +172,7 @@ def _families(families: Any) -> dict[str, dict[str, Any]]:
 
 def _procedures(procedures: Any) -> list[str]:
     listed = (
-        procedures
-        if isinstance(procedures, list | tuple) and procedures
-        else [procedures]
+        procedures if isinstance(procedures, list | tuple) and procedures else [procedures]
     )
     names = [choice("procedures", name, [*_PROCEDURES, "all"]) for name in listed]
     return list(_PROCEDURES if "all" in names else dict.fromkeys(names))

@@ -219,9 +219,7 @@ def _asymptotic_power(
     """Approximate the power as a function of the size of the smallest cell."""
     from scipy import stats
 
-    variances = np.array(
-        [cell.variance(scenario.tau) for cell in scenario._populations]
-    )
+    variances = np.array([cell.variance(scenario.tau) for cell in scenario._populations])
     if np.isinf(variances).any():
         short = np.compress(np.isinf(variances), scenario._layout.labels)
         raise ValueError(

@@ -205,9 +205,7 @@ class Scenario:
         layout = self._layout
         codes = np.repeat(layout.cells, self._sizes, axis=0).T
         data = pd.DataFrame({"time": time, "event": event.astype(int)})
-        for name, column, levels in zip(
-            layout.aliases, codes, layout.levels, strict=True
-        ):
+        for name, column, levels in zip(layout.aliases, codes, layout.levels, strict=True):
             data.insert(data.shape[1], name, pd.Categorical.from_codes(column, levels))
         return data
 

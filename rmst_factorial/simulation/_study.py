@@ -126,9 +126,7 @@ class Study:
         tally.warnings.update(problems)
 
 
-def _measures(
-    question: Question, procedure: Procedure
-) -> dict[tuple[str, str], np.bool_]:
+def _measures(question: Question, procedure: Procedure) -> dict[tuple[str, str], np.bool_]:
     rejected, true = procedure.rejects(question.values), question.is_true
     found = {
         ("local", label): hit

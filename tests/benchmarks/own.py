@@ -44,7 +44,8 @@ def scaling():
         )
         report(
             f"4 x 2,500, {method}",
-            f"{base:.3f} s; 10 n: {more_rows / base:.1f} x; 10 B: {more_replicates / base:.1f} x",
+            f"{base:.3f} s; 10 n: {more_rows / base:.1f} x; "
+            f"10 B: {more_replicates / base:.1f} x",
         )
 
 

@@ -30,8 +30,7 @@ def rscript(code, *arguments):
 
 def against_r():
     version = (
-        shutil.which("Rscript")
-        and rscript('cat(format(packageVersion("GFDrmst")))').stdout
+        shutil.which("Rscript") and rscript('cat(format(packageVersion("GFDrmst")))').stdout
     )
     if not version:
         print("Skipped: R with the package GFDrmst is not installed.")
@@ -77,9 +76,7 @@ def against_r():
                 theirs.append(float(done.stdout.split()[-1]))
                 ours.extend(seconds(analysis(data, **options), repeats=51))
         r, python = np.median(theirs), np.median(ours)
-        report(
-            name, f"R {r:.1f} s, ours {1000 * python:.1f} ms, {r / python:.0f} x faster"
-        )
+        report(name, f"R {r:.1f} s, ours {1000 * python:.1f} ms, {r / python:.0f} x faster")
 
 
 def with_survival(time, event, group, tau):
@@ -106,9 +103,7 @@ def with_lifelines(time, event, group, tau):
         KaplanMeierFitter().fit(time[group == g], event[group == g])
         for g in np.unique(group)
     ]
-    found = [
-        restricted_mean_survival_time(fit, tau, return_variance=True) for fit in fits
-    ]
+    found = [restricted_mean_survival_time(fit, tau, return_variance=True) for fit in fits]
     return np.array(found).T / [np.ones(len(fits)), np.bincount(group)]
 
 

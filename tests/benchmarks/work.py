@@ -34,9 +34,7 @@ def analysis(data, terms="group", tau=10, contrast="tukey", adjust=None, **fit):
     def run():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RMSTWarning)
-            model = RMSTANOVA.from_formula(
-                f"Surv(time, event) ~ {terms}", data, tau=tau
-            )
+            model = RMSTANOVA.from_formula(f"Surv(time, event) ~ {terms}", data, tau=tau)
             results = model.fit(**{"B": B, "rng": 1, "progress": False} | fit)
             return results.multiple_comparisons(contrast, adjust=adjust).summary_frame()
 

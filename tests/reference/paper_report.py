@@ -24,9 +24,7 @@ def censoring_rates():
 
 def powers(rates):
     """Each of the paper's powers with ours, and their difference in standard errors."""
-    paper = pd.read_csv(HERE / "paper_power.csv").melt(
-        SETTING, None, "procedure", "paper"
-    )
+    paper = pd.read_csv(HERE / "paper_power.csv").melt(SETTING, None, "procedure", "paper")
     both = paper.merge(rates[rates["measure"] == "local"], on=[*SETTING, "procedure"])
     pooled = (PAPER_RUNS * both["paper"] + both["runs"] * both["rate"]) / (
         PAPER_RUNS + both["runs"]
@@ -44,29 +42,26 @@ def markdown(frame):
 def write(power, errors, folder):
     paper, ours = censoring_rates()
     both = powers(power)
-    both["cell"] = both["rate"].map("{:.3f}".format) + both["paper"].map(
-        " / {:.3f}".format
-    )
-    errors = errors[errors["measure"] == "fwer"].assign(
-        percent=lambda x: 100 * x["rate"]
-    )
+    both["cell"] = both["rate"].map("{:.3f}".format) + both["paper"].map(" / {:.3f}".format)
+    errors = errors[errors["measure"] == "fwer"].assign(percent=lambda x: 100 * x["rate"])
     spread = errors.groupby(["procedure", "size"], sort=False)["percent"].agg(
         lambda x: f"{x.mean():.1f} ({x.min():.1f} to {x.max():.1f})"
     )
     parts = [
-        f"Censoring rates, ours / the paper's: at most {abs(ours - paper).max(axis=None):.4f} apart",
+        "Censoring rates, ours / the paper's: at most "
+        f"{abs(ours - paper).max(axis=None):.4f} apart",
         markdown(ours.map("{:.3f}".format) + paper.map(" / {:.2f}".format)),
-        f"Power, ours / the paper's: {(both['z'].abs() <= 3).sum()} of {len(both)} within three "
-        f"standard errors; z has mean {both['z'].mean():.2f}, standard deviation "
+        f"Power, ours / the paper's: {(both['z'].abs() <= 3).sum()} of {len(both)} "
+        f"within three standard errors; z has mean {both['z'].mean():.2f}, SD "
         f"{both['z'].std():.2f} and largest size {both['z'].abs().max():.2f}",
         markdown(both.pivot_table("cell", SETTING, "procedure", "first", sort=False)),
         "Mean z",
         markdown(
-            both.pivot_table(
-                "z", SETTING[2:], "procedure", margins=True, sort=False
-            ).round(2)
+            both.pivot_table("z", SETTING[2:], "procedure", margins=True, sort=False).round(
+                2
+            )
         ),
-        "Family-wise error in percent: mean (smallest to largest) over settings and families",
+        "Family-wise error in percent: mean (range) over settings and families",
         markdown(spread.unstack(sort=False)[SIZES]),
     ]
     (folder / "report.md").write_text("\n\n".join(parts) + "\n")
@@ -102,9 +97,7 @@ def plot_errors(errors):
         zorder=0,
         label="95% range of an exact 5% test",
     )
-    ax.set_xticks(
-        range(len(procedures)), [name.replace("_", "\n") for name in procedures]
-    )
+    ax.set_xticks(range(len(procedures)), [name.replace("_", "\n") for name in procedures])
     ax.set(
         ylabel="Family-wise error (%)",
         ylim=(0, None),

@@ -59,9 +59,7 @@ def simulate(setting, procedures, runs, folder, n_jobs=None):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--null-runs", type=int, default=1000, help="the paper has 5000"
-    )
+    parser.add_argument("--null-runs", type=int, default=1000, help="the paper has 5000")
     parser.add_argument("--power-runs", type=int, default=5000)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--folder", type=Path, default=Path("build/reproduction"))
