@@ -76,7 +76,9 @@ def familywise_error(statistics, j):
 
 def local_count(statistics, alpha):
     """B times the paper's beta, by trying every value."""
-    return max(j for j in range(len(statistics)) if familywise_error(statistics, j) <= alpha)
+    return max(
+        j for j in range(len(statistics)) if familywise_error(statistics, j) <= alpha
+    )
 
 
 def single_step(statistics, observed):

@@ -2,10 +2,10 @@
 
 from ._by_cell import by_cell, planned_layout, weights_by_cell
 from ._design import Design
-from ._expression import caller_namespace
 from ._families import FAMILY_NAMES, Family, build_family, interactions_under
 from ._hypothesis import Hypothesis
 from ._layout import Layout
+from ._namespace import caller_namespace
 from ._null_values import null_values, read_margins, region_point
 from ._response import in_time_unit
 from ._specification import one_hypothesis

@@ -7,8 +7,6 @@ reads have values, and is missing on the others.
 
 import ast
 import builtins
-import inspect
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
 from types import ModuleType
@@ -16,30 +14,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import patsy
 
-from .._common.checks import listing, whole
+from .._common.checks import listing
 from .._common.warnings import DataWarning
 from ._column import Column, case_variants
 from ._factor import with_levels
 from ._formula import calls, parse_expression
 from ._table import Table
 from ._usage import Usage
-
-
-def caller_namespace(eval_env: Any) -> Mapping[str, Any]:
-    """The names that are visible `eval_env` frames above the caller's caller."""
-    if isinstance(eval_env, patsy.EvalEnvironment):
-        return eval_env.namespace
-    if isinstance(eval_env, Mapping):
-        return eval_env
-    depth = whole("eval_env", eval_env, minimum=-1)
-    frame = inspect.currentframe()
-    for _ in range(depth + 2):
-        frame = frame and frame.f_back
-    if frame is None:
-        raise ValueError(f"eval_env={depth} is deeper than the call stack. Use 0.")
-    return {} if depth < 0 else ChainMap(frame.f_locals, frame.f_globals)
 
 
 class Evaluator:
@@ -173,11 +155,11 @@ class _Expression(ast.NodeTransformer):
 
     def _is_callers(self, node: ast.Name) -> bool:
         """Whether a name is a function or a module here, even if a column has it too."""
-        return self._usage.is_called(node) or (
-            isinstance(self._evaluator.namespace.get(node.id), ModuleType)
-            and hasattr(self._evaluator.namespace[node.id], self._usage.applied(node) or "")
-            and isinstance(self._usage.parent(node), ast.Attribute)
-        )
+        parent = self._usage.parent(node)
+        if not isinstance(parent, ast.Attribute):
+            return self._usage.is_called(node)
+        module = self._evaluator.namespace.get(node.id)
+        return isinstance(module, ModuleType) and hasattr(module, parent.attr)
 
     def _look_up(self, name: str, called: bool = False) -> Any:
         for names in (self._scope, self._evaluator.namespace, vars(builtins)):

@@ -85,7 +85,7 @@ def _response(formula: str, terms: list[patsy.Term]) -> tuple[str, str]:
             f"The formula {formula!r} needs Surv() to the left of '~', with the times "
             f"and the events: write one {_EXAMPLE}."
         )
-    if len(call.args) + len(call.keywords) == 3 and len(call.args) != 2:
+    if len(call.args) + sum(k.arg != "type" for k in call.keywords) == 3:
         raise ValueError(
             f"{codes[0]} has three arguments, but delayed entry and intervals, as in "
             "Surv(start, stop, event), are not supported. If each subject has one row "

@@ -10,7 +10,7 @@ from .._common.arrays import Floats
 from .._common.checks import listing, positive
 from ._families import Family
 from ._hypothesis import Hypothesis
-from ._specification import numbers
+from ._specification import aligned, numbers
 
 _TOLERANCE = 1e-9
 
@@ -46,8 +46,8 @@ def region_point(
     hypothesis: Hypothesis, point: Any, horizons: Floats, ratio: bool
 ) -> Floats | None:
     """Read a candidate value of H mu; None if no RMSTs can give it."""
-    if isinstance(point, pd.Series) and set(point.index) == set(hypothesis.rows):
-        point = point.groupby(level=0).first()[list(hypothesis.rows)]
+    if isinstance(point, pd.Series):
+        point = aligned("point", point, hypothesis.rows)
     vector = numbers("point", point).ravel()
     if len(vector) != len(hypothesis.rows):
         raise ValueError(
@@ -87,6 +87,8 @@ def _vector(hypothesis: Hypothesis, entry: Any, default: float) -> Floats:
             f"{hypothesis.label!r} has its own null value. Give it there or as value=, "
             "not both."
         )
+    if isinstance(entry, pd.Series):
+        entry = aligned("value", entry, hypothesis.rows)
     vector = numbers("value", entry).ravel()
     if len(vector) != rows and vector.tolist() != [default]:
         raise ValueError(

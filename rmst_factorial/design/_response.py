@@ -87,7 +87,8 @@ def read_events(column: Column, usage: str) -> Bools:
     elif values.dtype.kind in "mM":
         raise ValueError(
             f"The event {name!r} holds dates or durations, but must be 0/1. If it is "
-            f"missing for censored subjects, write {usage.replace('{}', name + '.notna()')}."
+            "missing for censored subjects, write "
+            f"{usage.replace('{}', name + '.notna()')}."
         )
     flags = values.to_numpy(dtype=float, na_value=np.nan)
     if ((flags != 0) & (flags != 1) & ~np.isnan(flags)).any():

@@ -32,6 +32,8 @@ def one_hypothesis(
     groups = groups or Groups.of(layout)
     matrix, value = spec if is_pair(spec) else (spec, None)
     coefficients, names = _matrix(matrix, groups.names)
+    if isinstance(value, pd.Series) and names is not None:
+        value = aligned("The null value c", value, names)
     if value is not None:
         value = numbers("The null value c", value)
         if value.size not in (1, len(coefficients)):
@@ -67,6 +69,19 @@ def numbers(name: str, values: Any) -> Floats:
             f"{name} must hold finite numbers, in rows of equal length, not {values!r}."
         )
     return array
+
+
+def aligned(name: str, values: pd.Series, rows: Sequence[str]) -> pd.Series:
+    """Put a Series in the order of `rows`, unless it has no labels of its own."""
+    labels = list(map(str, values.index))
+    if values.index.dtype.kind in "iu" or labels == list(rows):
+        return values
+    if sorted(labels) != sorted(set(rows)):
+        raise ValueError(
+            f"{name} is matched by label and has {listing(labels)}, but the rows are "
+            f"{listing(rows)}. Use these labels, or give a list."
+        )
+    return values.iloc[[labels.index(row) for row in rows]]
 
 
 def _all_terms(layout: Layout, ratio: bool) -> Hypothesis:

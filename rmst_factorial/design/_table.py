@@ -113,6 +113,8 @@ class Table:
         """Find the positions of ``data.loc[subset]``."""
         index = pd.RangeIndex(length) if self._index is None else self._index
         usage = "Give a boolean mask such as data['age'] > 50, or index labels."
+        if isinstance(subset, str):
+            raise TypeError(f"subset cannot be the text {subset!r}. {usage}")
         if not isinstance(subset, slice):
             if callable(subset):
                 subset = subset(self._data)

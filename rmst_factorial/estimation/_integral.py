@@ -18,6 +18,11 @@ _NODES = np.array([1e-10, *(1 - _INNER) / 2, 0.5, *(1 + _INNER[::-1]) / 2, 1 - 1
 _KRONROD = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
 _LOBATTO = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 
+# Two measures of the error, both zero for polynomials up to degree 4. The rules are
+# symmetric, so their difference alone would miss two equal jumps on opposite sides.
+_ODD = np.array([7, -12 / _INNER[0], 5 / _INNER[1]]) / 100
+_ERRORS = np.column_stack([_KRONROD - _LOBATTO, [*_ODD, 0, *-_ODD[::-1]]])
+
 _FIRST_INTERVALS = 1024
 _TOLERANCE = 1e-13
 _MAX_HALVINGS = 200
@@ -54,7 +59,7 @@ def _integrate(
         nodes = left[:, None] + width[:, None] * _NODES
         values = function(nodes.ravel()).reshape(nodes.shape)
         areas = width * (values @ _KRONROD)
-        error = width * np.abs(values @ (_KRONROD - _LOBATTO))
+        error = width * np.abs(values @ _ERRORS).sum(axis=1)
         done = error <= np.maximum(tolerance, _TOLERANCE * areas)
         np.add.at(totals, owner[done], areas[done])
         if done.all():

@@ -50,13 +50,8 @@ def plot_forest(
         ax.vlines(bound, rows - 0.5, rows + 0.5, COLOURS[1], "dashed", linewidth=1.2)
     ax.hlines(rows, np.maximum(lower, left), np.minimum(upper, right), colour)
     for beyond, edge, arrow in ((lower < left, left, "<"), (upper > right, right, ">")):
-        ax.plot(
-            np.full(beyond.sum(), edge),
-            rows[beyond],
-            arrow,
-            color=colour,
-            clip_on=False,
-        )
+        for row in rows[beyond]:
+            ax.plot(edge, row, arrow, color=colour, clip_on=False)
     for chosen, fill in ((outcome.reject, colour), (~outcome.reject, "white")):
         ax.plot(outcome.estimates[chosen], rows[chosen], "o", color=colour, mfc=fill)
 

@@ -58,13 +58,13 @@ class Population:
         It is infinite if some outlast the follow-up before tau. A sum over a grid is
         accurate enough for its use, which is to start a search.
         """
-        times = np.linspace(0, tau, _VARIANCE_STEPS + 1)
-        curve, followed = self.survival.sf(times), self.followed(times)
-        if ((followed == 0) & (curve > 0))[:-1].any():
+        edges, step = np.linspace(0, tau, _VARIANCE_STEPS + 1, retstep=True)
+        middles = edges[1:] - step / 2
+        curve, followed = self.survival.sf(middles), self.followed(middles)
+        if ((followed == 0) & (curve > 0)).any():
             return np.inf
-        areas = np.cumsum(((curve[:-1] + curve[1:]) * tau / 2 / _VARIANCE_STEPS)[::-1])[
-            ::-1
-        ]
-        before, after = np.append(1, curve[:-2]), curve[:-1]
-        risk = before * after * followed[:-1]
+        areas = step * (np.cumsum(curve[::-1])[::-1] - curve / 2)
+        after = self.survival.sf(edges[1:])
+        before = np.append(1, after[:-1])
+        risk = before * after * followed
         return float(np.sum((areas**2 * (before - after))[risk > 0] / risk[risk > 0]))

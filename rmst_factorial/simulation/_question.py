@@ -9,7 +9,7 @@ from .._common.arrays import Bools
 from .._common.checks import choice, known_options
 from ..design import Family, Hypothesis, build_family, null_values
 from ..estimation import Estimates, Replicates
-from ..inference import SCALES, Evidence, Hypotheses, Procedure
+from ..inference import SCALES, SIMULTANEOUS, Evidence, Hypotheses, Procedure
 from ._scenario import Scenario
 
 OPTIONS = ("factor", "by", "control", "value", "adjust", "alternative", "scale")
@@ -49,6 +49,7 @@ class Question:
 
         self.truth = Estimates(np.array(scenario._rmst), np.zeros(len(horizons)), horizons)
         exact = self.procedure("asymptotic", "none", self.truth, None)
+        self.has_intervals = exact.adjust in SIMULTANEOUS
         evidence = exact.evidence
         self.true_values = [evidence.to_user(m @ evidence.values) for m in family.matrices]
         # Known RMSTs have no variance, so a test rejects exactly the false hypotheses.

@@ -1,13 +1,13 @@
 """Draw data sets, test them, and count."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._common.arrays import blocks
+from .._common.arrays import Bools, blocks
 from .._common.tasks import Runner, child_generator
 from .._common.warnings import RMSTWarning
 from ..estimation import (
@@ -19,7 +19,7 @@ from ..estimation import (
     diagnose,
     resample,
 )
-from ..inference import SIMULTANEOUS, Procedure, UndefinedRatioError
+from ..inference import UndefinedRatioError
 from ._question import Question
 from ._scenario import Scenario
 
@@ -118,26 +118,31 @@ class Study:
                 procedure = question.procedure(
                     method, adjust, sample.estimates, replicates[scheme]
                 )
-            except UndefinedRatioError:  # Nothing is rejected, and nothing covered.
+                rejected = procedure.rejects(question.values)
+                covered = (
+                    question.has_intervals
+                    and not procedure.rejects(question.true_values).any()
+                )
+            except UndefinedRatioError:
                 problems.add("undefined ratio")
-                continue
-            for (measure, label), happened in _measures(question, procedure).items():
+                rejected, covered = np.zeros_like(question.is_true), False
+            for measure, label, happened in _measures(question, rejected, covered):
                 tally.successes[position, measure, label] += int(happened)
         tally.warnings.update(problems)
 
 
-def _measures(question: Question, procedure: Procedure) -> dict[tuple[str, str], np.bool_]:
-    rejected, true = procedure.rejects(question.values), question.is_true
-    found = {
-        ("local", label): hit
-        for label, hit in zip(question.hypotheses.labels, rejected, strict=True)
-    }
-    found["global", ""] = rejected.any()
+def _measures(
+    question: Question, rejected: Bools, covered: bool
+) -> Iterator[tuple[str, str, Any]]:
+    """Yield each measure that applies, its hypothesis if it has one, and its event."""
+    true = question.is_true
+    for label, hit in zip(question.hypotheses.labels, rejected, strict=True):
+        yield "local", label, hit
+    yield "global", "", rejected.any()
     if true.any():
-        found["fwer", ""] = rejected[true].any()
+        yield "fwer", "", rejected[true].any()
     if not true.all():
-        found["power_any", ""] = rejected[~true].any()
-        found["power_all", ""] = rejected[~true].all()
-    if procedure.adjust in SIMULTANEOUS:
-        found["coverage", ""] = ~procedure.rejects(question.true_values).any()
-    return found
+        yield "power_any", "", rejected[~true].any()
+        yield "power_all", "", rejected[~true].all()
+    if question.has_intervals:
+        yield "coverage", "", covered

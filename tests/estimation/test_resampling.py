@@ -81,7 +81,9 @@ def test_permutation(monkeypatch, ties, B):
     pooled = oracle.rmst(data.time, data.event, TAU)[0]
     for cell, subjects in enumerate(dealt[0]):
         assert subjects.shape == (B, results.cells.n.iloc[cell])
-        assert_replicates(results, cell, [in_time_order(data).iloc[s] for s in subjects], pooled)
+        assert_replicates(
+            results, cell, [in_time_order(data).iloc[s] for s in subjects], pooled
+        )
 
 
 def test_permutation_with_heavy_ties(monkeypatch):
@@ -100,7 +102,9 @@ def test_permutation_with_heavy_ties(monkeypatch):
 @pytest.mark.parametrize(
     ("method", "module"), [("groupwise", _groupwise), ("permutation", _permutation)]
 )
-def test_drawing_slots_and_drawing_subjects_have_one_distribution(monkeypatch, method, module):
+def test_drawing_slots_and_drawing_subjects_have_one_distribution(
+    monkeypatch, method, module
+):
     tied = model(synthetic(n=150, ties=True, a="xyz"), "a")
     by_slot = replicates_of(tied.fit(method, 4000, rng=1))
     monkeypatch.setattr(module, "_SUBJECTS_PER_SLOT", 10**6)
@@ -119,7 +123,9 @@ def test_wild(ties):
     results = model(data, "a").fit("wild", 40, rng=3, multiplier=skewed)
     for cell, (_, rows) in enumerate(data.groupby("a")):
         expected = [oracle.wild(rows.time, rows.event, TAU, g) for g in drawn[cell]]
-        assert_allclose(np.array(replicates_of(results))[:, :, cell].T, expected, atol=1e-13)
+        assert_allclose(
+            np.array(replicates_of(results))[:, :, cell].T, expected, atol=1e-13
+        )
 
 
 @pytest.mark.parametrize(("name", "kurtosis"), [("rademacher", 1), ("Gaussian", 3)])
@@ -148,7 +154,9 @@ def test_bad_multipliers(colon_model, multiplier, message):
         colon_model.fit("wild", multiplier=multiplier)
 
 
-@pytest.mark.parametrize("time", [[1, 2, 3.5, 5, 7, 2.5, 4, 8, 9], [1, 1, 2, 2, 7, 2, 4, 4, 9]])
+@pytest.mark.parametrize(
+    "time", [[1, 2, 3.5, 5, 7, 2.5, 4, 8, 9], [1, 1, 2, 2, 7, 2, 4, 4, 9]]
+)
 def test_permutation_pvalue_matches_full_enumeration(time):
     time, event = np.array(time), np.array([1, 1, 0, 1, 0, 1, 1, 0, 1])
 
@@ -159,7 +167,9 @@ def test_permutation_pvalue_matches_full_enumeration(time):
 
     everything = np.array([statistic(first) for first in combinations(range(9), 5)])
     exact = np.mean(everything >= statistic(range(5)))
-    results = RMSTANOVA(time, event, list("aaaaabbbb"), tau=TAU).fit("permutation", 200_000, rng=1)
+    results = RMSTANOVA(time, event, list("aaaaabbbb"), tau=TAU).fit(
+        "permutation", 200_000, rng=1
+    )
     assert results.wald_test().pvalue == pytest.approx(exact, abs=0.0035)  # 3 SE at most
 
 
@@ -189,7 +199,9 @@ def test_large_samples_are_dealt_with_wide_keys():
 @pytest.mark.parametrize("method", ["groupwise", "permutation", "wild"])
 def test_threads_do_not_change_the_replicates(monkeypatch, colon_model, method):
     monkeypatch.setattr(_resampling, "_TASK", 2**15)
-    one, *others = (replicates_of(colon_model.fit(method, 400, rng=5, n_jobs=n)) for n in (1, 2, -1))
+    one, *others = (
+        replicates_of(colon_model.fit(method, 400, rng=5, n_jobs=n)) for n in (1, 2, -1)
+    )
     assert len(np.unique(one[0], axis=0)) == 400  # No task repeats another's stream.
     for other in others:
         assert_array_equal(one, other)

@@ -62,7 +62,9 @@ def test_accumulating_in_pairs_is_a_running_sum(shape, order):
 
 def test_short_follow_up_is_carried_forward_with_a_warning():
     model = beside_another([1, 2.3456789], [1, 0], 4)
-    with pytest.warns(FollowUpWarning, match=r"group\[a\].*support is 2.345678\.") as caught:
+    with pytest.warns(
+        FollowUpWarning, match=r"group\[a\].*support is 2.345678\."
+    ) as caught:
         results = model.fit("asymptotic")
     assert results.params.iloc[0] == 1 + 0.5 * 3
     assert caught[0].filename == __file__

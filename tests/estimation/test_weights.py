@@ -17,9 +17,16 @@ WEIGHTS = {
     "discount": (lambda t: np.exp(-0.3 * t), lambda t: -math.exp(-0.3 * t) / 0.3),
     "scalar only": (lambda t: math.sqrt(t), lambda t: t**1.5 / 1.5),
     "jump": (lambda t: 3 if t > math.e else 1, lambda t: t + 2 * max(t - math.e, 0)),
-    "kink": (lambda t: np.minimum(t, 2.1), lambda t: min(t, 2.1) ** 2 / 2 + 2.1 * max(t - 2.1, 0)),
+    "kink": (
+        lambda t: np.minimum(t, 2.1),
+        lambda t: min(t, 2.1) ** 2 / 2 + 2.1 * max(t - 2.1, 0),
+    ),
     "pole": (lambda t: t**-0.5, lambda t: 2 * t**0.5),
     "waves": (lambda t: 1 + np.sin(200 * t), lambda t: t - math.cos(200 * t) / 200),
+    "stairs": (
+        lambda t: np.floor(333 * t),
+        lambda t: (n := math.floor(333 * t)) * (t - (n + 1) / 666),
+    ),
     "constant": (lambda t: 2, lambda t: 2 * t),
 }
 
@@ -58,7 +65,9 @@ def test_a_weight_for_each_cell():
     results = fit(data, time_weight=weights)
     assert_allclose(results.params, fit(data).params * [1, 2, 1, 1])
     lost = (12 - results.params.iloc[1]) / (6 - results.params.iloc[0])
-    assert results.multiple_comparisons(scale="loss-ratio").params.iloc[0] == pytest.approx(lost)
+    assert results.multiple_comparisons(scale="loss-ratio").params.iloc[0] == pytest.approx(
+        lost
+    )
     with pytest.raises(ValueError, match="one time_weight"):
         fit(data, method="permutation", time_weight=weights)
 
@@ -94,7 +103,11 @@ def test_bad_windows(options, error, message):
 @quiet
 def test_intervals_cover_the_true_weighted_rmst():
     """For Exp(1/4) and w = t, the integral from 1 to 6 is 20 e^(-1/4) - 40 e^(-3/2)."""
-    truth, rng, covered = 20 * np.exp(-0.25) - 40 * np.exp(-1.5), np.random.default_rng(0), 0
+    truth, rng, covered = (
+        20 * np.exp(-0.25) - 40 * np.exp(-1.5),
+        np.random.default_rng(0),
+        0,
+    )
     for _ in range(200):
         life, end = rng.exponential(4, 200), rng.exponential(15, 200)
         columns = np.minimum(life, end), life <= end, np.arange(200) % 2

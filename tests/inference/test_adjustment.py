@@ -39,20 +39,24 @@ def test_single_step_and_step_down_equal_a_literal_search(monkeypatch, method, t
         family = results.multiple_comparisons(MIXED, alpha=alpha)
         count = oracle.local_count(statistics, alpha)
         assert family.local_level == count / 200
-        assert_allclose(family.critical_values, oracle.quantiles(statistics, count), atol=1e-8)
+        assert_allclose(
+            family.critical_values, oracle.quantiles(statistics, count), atol=1e-8
+        )
     local = np.maximum((statistics >= observed).mean(axis=0), 1 / 201)
     assert_allclose(family.summary_frame()["pvalue"], local)
     assert_allclose(family.pvalues, oracle.single_step(statistics, observed))
     assert family.global_pvalue == family.pvalues.min()
 
-    closed = oracle.closed_test(5, lambda s: oracle.single_step(statistics[:, s], observed[s]).min())
+    closed = oracle.closed_test(
+        5, lambda s: oracle.single_step(statistics[:, s], observed[s]).min()
+    )
     assert_allclose(results.multiple_comparisons(MIXED, adjust="step-down").pvalues, closed)
 
 
 @quiet
 def test_replicates_that_tie_count_as_at_least_as_large():
     """Few distinct times make few distinct statistics, which differ only by rounding."""
-    time = [0.1, 0.1, 0.7, 0.7, 0.7] + [0.1, 0.7, 0.7, 0.7, 0.7] + [0.1, 0.1, 0.1, 0.7, 0.7]
+    time = [0.1, 0.1, 0.7, 0.7, 0.7, 0.1, 0.7, 0.7, 0.7, 0.7, 0.1, 0.1, 0.1, 0.7, 0.7]
     model = RMSTANOVA(time, np.less(time, 0.5), np.repeat(list("abc"), 5), tau=0.7)
     results = model.fit("wild", 300, rng=1)
     rows = [[-1, 1, 0], [-1, 0, 1], [0, -1, 1]]
@@ -69,7 +73,9 @@ def test_one_sided_tests_use_the_signed_statistics(alternative, sign):
     rows, (deviations, variances) = UNIT[1:] - UNIT[0], replicates_of(results)
     statistics = sign * deviations @ rows.T / np.sqrt(variances @ rows.T**2)
     family = results.multiple_comparisons("dunnett", alternative=alternative)
-    assert_allclose(family.pvalues, oracle.single_step(statistics, sign * family.tvalues.to_numpy()))
+    assert_allclose(
+        family.pvalues, oracle.single_step(statistics, sign * family.tvalues.to_numpy())
+    )
     critical = oracle.quantiles(statistics, oracle.local_count(statistics, 0.05))
     bound, other = (0, 1) if sign > 0 else (1, 0)
     assert_allclose(family.conf_int()[bound], family.params - sign * critical * family.bse)
@@ -79,7 +85,9 @@ def test_one_sided_tests_use_the_signed_statistics(alternative, sign):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("adjust", ["bonferroni", "holm"])
 def test_bonferroni_and_holm_equal_statsmodels(method, adjust):
-    table = fit(synthetic(), method=method).multiple_comparisons(adjust=adjust).summary_frame()
+    table = (
+        fit(synthetic(), method=method).multiple_comparisons(adjust=adjust).summary_frame()
+    )
     assert_allclose(table["pvalue_adj"], multipletests(table["pvalue"], method=adjust)[1])
 
 
@@ -89,14 +97,18 @@ def test_asymptotic_step_down_is_the_closed_test():
         5, lambda s: results.multiple_comparisons([MIXED[i] for i in s]).global_pvalue
     )
     stepwise = results.multiple_comparisons(MIXED, adjust="step-down")
-    assert_allclose(stepwise.pvalues, closed, atol=3e-4)  # Each subset has its own integral.
+    assert_allclose(
+        stepwise.pvalues, closed, atol=3e-4
+    )  # Each subset has its own integral.
     assert stepwise.conf_int().isna().all(axis=None)
 
 
 def equal_cells(cells):
     """An asymptotic fit whose cells have the same variance."""
     time = np.tile(np.arange(1.0, 21), cells)
-    return RMSTANOVA(time, time > 0, np.repeat([f"g{i:02}" for i in range(cells)], 20), tau=20).fit("asymptotic")
+    return RMSTANOVA(
+        time, time > 0, np.repeat([f"g{i:02}" for i in range(cells)], 20), tau=20
+    ).fit("asymptotic")
 
 
 @pytest.mark.parametrize("cells", range(2, 13))
@@ -105,8 +117,12 @@ def test_tukey_with_equal_variances_is_the_studentized_range(cells):
     error, tests = results.bse.iloc[0], cells * (cells - 1) // 2
     for ranges in (np.linspace(0.5, 6.5, tests), np.linspace(3.4, 2, tests)):
         family = results.multiple_comparisons(value=ranges * error)
-        assert_allclose(family.pvalues, stats.studentized_range.sf(ranges, cells, np.inf), atol=1e-3)
-    reached = stats.studentized_range.sf(np.sqrt(2 * family.critical_values.iloc[0]), cells, np.inf)
+        assert_allclose(
+            family.pvalues, stats.studentized_range.sf(ranges, cells, np.inf), atol=1e-3
+        )
+    reached = stats.studentized_range.sf(
+        np.sqrt(2 * family.critical_values.iloc[0]), cells, np.inf
+    )
     assert reached == pytest.approx(0.05, abs=1e-3)
 
 
@@ -114,7 +130,9 @@ def test_one_sided_dunnett_with_equal_variances():
     results, scores = equal_cells(6), np.array([-1.5, -0.2, 0, 1, 2.5])
 
     def exact(z):  # Given the control, the five comparisons are independent.
-        inner = integrate.quad(lambda x: stats.norm.pdf(x) * stats.norm.cdf(x + z * 2**0.5) ** 5, -9, 9)
+        inner = integrate.quad(
+            lambda x: stats.norm.pdf(x) * stats.norm.cdf(x + z * 2**0.5) ** 5, -9, 9
+        )
         return 1 - inner[0]
 
     values = -scores * results.bse.iloc[0] * 2**0.5
@@ -165,5 +183,7 @@ def test_permutation_refuses_what_it_cannot_do(options, message):
 
 def test_cell_intervals_after_permutation_are_normal():
     results = fit(synthetic(), method="permutation")
-    assert_allclose(results.conf_int(0.1)[1], results.params + stats.norm.isf(0.05) * results.bse)
+    assert_allclose(
+        results.conf_int(0.1)[1], results.params + stats.norm.isf(0.05) * results.bse
+    )
     assert "normal quantile" in results.summary().extra_txt

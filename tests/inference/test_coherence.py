@@ -17,7 +17,9 @@ def adjustments(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("n", "ties", "B"), [(25, False, 499), (4, True, 199), (9, True, 9)])
+@pytest.mark.parametrize(
+    ("n", "ties", "B"), [(25, False, 499), (4, True, 199), (9, True, 9)]
+)
 def test_rejection_pvalue_and_interval(method, n, ties, B):
     results = fit(synthetic(n, n=n, ties=ties, a="wxyz"), "a", method, B)
     decisions = set()
@@ -49,7 +51,9 @@ def test_a_region_holds_the_values_that_are_not_rejected(method, scale):
         region, found = family.conf_region(label), set()
         for _ in range(16):
             shift = 2.2 * np.sqrt(np.diag(region.cov)) * rng.normal(size=len(region.center))
-            point = region.center * np.exp(shift) if "ratio" in scale else region.center + shift
+            point = (
+                region.center * np.exp(shift) if "ratio" in scale else region.center + shift
+            )
             values = [point.to_numpy() if i == position else None for i in range(3)]
             test = results.multiple_comparisons("terms", value=values, scale=scale)
             assert region.contains(point) == (test.pvalues[label] > 0.05)
@@ -72,7 +76,12 @@ def test_a_region_of_a_matrix_with_dependent_rows():
 def test_a_one_sided_region_is_the_half_line():
     family = fit(synthetic()).multiple_comparisons(factor="b", alternative="greater")
     region, (lower, _) = family.conf_region("b[q] - b[p]"), family.conf_int().iloc[0]
-    assert [region.contains(x) for x in (lower - 1e-6, lower + 1e-6, 6, 6.1)] == [0, 1, 1, 0]
+    assert [region.contains(x) for x in (lower - 1e-6, lower + 1e-6, 6, 6.1)] == [
+        0,
+        1,
+        1,
+        0,
+    ]
 
 
 def test_regions_that_do_not_exist():

@@ -19,8 +19,17 @@ def test_one_asymptotic_hypothesis_is_the_two_one_sided_tests(margin):
     above = stats.norm.sf((row.estimate - 0.1 + margin) / row.std_err)
     below = stats.norm.cdf((row.estimate - 0.1 - margin) / row.std_err)
     for kind, expected in zip(KINDS, [max(above, below), above, below], strict=True):
-        table = results.equivalence_test(margin, factor="b", value=0.1, kind=kind).summary_frame()
-        assert list(table) == ["estimate", "ci_lower", "ci_upper", "margin", "pvalue_adj", "reject"]
+        table = results.equivalence_test(
+            margin, factor="b", value=0.1, kind=kind
+        ).summary_frame()
+        assert list(table) == [
+            "estimate",
+            "ci_lower",
+            "ci_upper",
+            "margin",
+            "pvalue_adj",
+            "reject",
+        ]
         assert table["pvalue_adj"].iloc[0] == pytest.approx(expected, rel=1e-10)
 
 
@@ -38,7 +47,9 @@ def test_a_claim_is_shown_when_the_interval_at_two_alpha_supports_it(method, sca
         above, below = limits[0] > low, limits[1] < high
         good, bad = (below, above) if scale == "loss-ratio" else (above, below)
         shown = dict(zip(KINDS, [above & below, good, bad], strict=True))[kind]
-        assert table["reject"].tolist() == shown.tolist() == list(table["pvalue_adj"] <= 0.05)
+        assert (
+            table["reject"].tolist() == shown.tolist() == list(table["pvalue_adj"] <= 0.05)
+        )
         decisions.update(shown)
     assert decisions == {True, False}
 
@@ -73,7 +84,12 @@ def test_a_margin_beyond_tau_is_noted():
         (1, {"alpha": 0.5}, ValueError, "below 0.5"),
         (1, {"contrast": "terms"}, ValueError, "one degree of freedom"),
         (1, {"alternative": "less"}, ValueError, "Use alternative='two-sided'"),
-        (1, {"kind": KINDS[1], "alternative": "less"}, ValueError, "Use alternative='greater'"),
+        (
+            1,
+            {"kind": KINDS[1], "alternative": "less"},
+            ValueError,
+            "Use alternative='greater'",
+        ),
         (1, {"level": 0.9}, TypeError, "options are 'factor'"),
     ],
 )

@@ -35,20 +35,38 @@ def assert_rates(rates, measure, expected):
 def test_coverage_when_the_cells_differ():
     families = FAMILIES | {"cells": "cells"}
     rates = rejection_rates(
-        scenario([3, 4, 5, 4, 8, 6]), families, ["groupwise", "asymptotic"], runs=RUNS, B=499, rng=1, progress=False
+        scenario([3, 4, 5, 4, 8, 6]),
+        families,
+        ["groupwise", "asymptotic"],
+        runs=RUNS,
+        B=499,
+        rng=1,
+        progress=False,
     )
     assert_rates(rates, "coverage", 0.95)
 
 
-def test_error_under_the_global_null():
-    procedures = ["wild_rademacher", "permutation_bonf"]
-    rates = rejection_rates(scenario([4] * 6), FAMILIES, procedures, runs=RUNS, B=499, rng=2, progress=False)
+@pytest.mark.parametrize(
+    ("procedure", "n"),
+    [("permutation_bonf", 80), ("wild_rademacher", 800)],  # Wild is liberal for small n.
+)
+def test_error_under_the_global_null(procedure, n):
+    null = scenario([4] * 6).with_n(n)
+    rates = rejection_rates(
+        null, FAMILIES, procedure, runs=RUNS, B=499, rng=2, progress=False
+    )
     assert_rates(rates, "fwer", 0.05)
 
 
 def test_step_down_spends_all_of_alpha_on_the_true_nulls():
     rates = rejection_rates(
-        scenario([3, 3, 3, 12, 12, 12]), "dunnett", adjust="step-down", runs=RUNS, B=499, rng=3, progress=False
+        scenario([3, 3, 3, 12, 12, 12]),
+        "dunnett",
+        adjust="step-down",
+        runs=RUNS,
+        B=499,
+        rng=3,
+        progress=False,
     )
     assert_rates(rates, "fwer", 0.05)
 
@@ -58,12 +76,17 @@ def test_step_down_spends_all_of_alpha_on_the_true_nulls():
 def test_nested_terms_and_a_margin_at_the_truth(method):
     """Under x and y the inner levels average to the same RMST; a is a true null."""
     rng, means = np.random.default_rng(4), np.array([2, 4, 2, 3, 4]).repeat(40)
-    cells = pd.DataFrame({"a": list("xxyyy"), "b": list("pqrst")}).loc[np.arange(5).repeat(40)]
+    cells = pd.DataFrame({"a": list("xxyyy"), "b": list("pqrst")}).loc[
+        np.arange(5).repeat(40)
+    ]
     counts = np.zeros(2)
     for _ in range(300):
         data = cells.assign(time=means + rng.uniform(-2, 2, 200), event=1)
         results = model(data, "a / b").fit(method, 199, rng=rng)
         equivalent = results.equivalence_test(1, ["a[y]:b[s] - a[y]:b[r]"])
-        counts += [results.wald_test("a").pvalue <= 0.05, equivalent.summary_frame()["reject"].item()]
+        counts += [
+            results.wald_test("a").pvalue <= 0.05,
+            equivalent.summary_frame()["reject"].item(),
+        ]
     for count in counts:
         assert_rate(count, 300, 0.05)

@@ -40,7 +40,9 @@ def test_singular_covariances_use_the_moore_penrose_inverse(term):
     matrix = special[term] if term in special else oracle.kronecker([3, 2], term)
     variances = np.array(list(product([0, 1], repeat=6))) * rng.uniform(1, 9, (64, 6))
     deviations = rng.normal(size=(64, 6))
-    expected = [oracle.wald(matrix, x, v) for x, v in zip(deviations, variances, strict=True)]
+    expected = [
+        oracle.wald(matrix, x, v) for x, v in zip(deviations, variances, strict=True)
+    ]
     expected[0] = np.inf
     block = Hypotheses([""], [matrix]).blocks[0]
     for unit in (1, 1e-12, 1e12):
@@ -69,7 +71,12 @@ def test_term_order_and_level_names_change_no_statistic(seed):
     data = synthetic(seed, n=2 + seed, ties=seed % 2, a="xyz", b="pq", c="uv")
     rng = np.random.default_rng(seed)
     renamed = data.assign(
-        **{f: data[f].map(dict(zip(data[f].unique(), rng.permutation(list("klm")), strict=False))) for f in "abc"}
+        **{
+            f: data[f].map(
+                dict(zip(data[f].unique(), rng.permutation(list("klm")), strict=False))
+            )
+            for f in "abc"
+        }
     )
     before, after = fit(data, "a * b * c"), fit(renamed, "c:b:a + (b + c + a) ** 2")
     for term in [*before.model.hypotheses, None]:

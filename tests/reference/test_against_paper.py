@@ -17,16 +17,22 @@ def test_censoring_table():
 
 def test_power_of_one_setting(tmp_path):
     setting = {"survival": "Weib diff", "censoring": "unequal high", "delta": 1.5}
-    rates = reproduce_paper.simulate(setting, reproduce_paper.POWER_PROCEDURES, 300, tmp_path)
+    rates = reproduce_paper.simulate(
+        setting, reproduce_paper.POWER_PROCEDURES, 300, tmp_path
+    )
     both = paper_report.powers(rates)
     assert len(both) == 32
-    pvalues = [stats.binomtest(round(300 * r.rate), 300, r.paper).pvalue for r in both.itertuples()]
+    pvalues = [
+        stats.binomtest(round(300 * r.rate), 300, r.paper).pvalue for r in both.itertuples()
+    ]
     assert min(pvalues) > 0.01 / 32
 
 
 def test_only_the_recommended_procedures_keep_the_level_in_a_hard_setting():
     scenario = paper_scenario("Weib prop", "unequal high", design="unbalanced")
-    rates = rejection_rates(scenario, "tukey", "all", runs=400, B=999, rng=1, progress=False)
+    rates = rejection_rates(
+        scenario, "tukey", "all", runs=400, B=999, rng=1, progress=False
+    )
     errors = 400 * rates.query("measure == 'fwer'").set_index("procedure")["rate"]
     recommended = ["groupwise", "permutation", "permutation_bonf"]
     for count in errors[recommended]:
@@ -39,8 +45,10 @@ def test_the_script_resumes_and_reports(tmp_path, monkeypatch):
     nulls = reproduce_paper.NULL_SETTINGS
     assert len(nulls) == 108
     monkeypatch.setattr(reproduce_paper, "NULL_SETTINGS", nulls[::36])
-    monkeypatch.setattr(reproduce_paper, "POWER_SETTINGS", reproduce_paper.POWER_SETTINGS[:1])
-    arguments = "--null-runs 2 --power-runs 2 --n-jobs 1 --folder".split()
+    monkeypatch.setattr(
+        reproduce_paper, "POWER_SETTINGS", reproduce_paper.POWER_SETTINGS[:1]
+    )
+    arguments = ["--null-runs", "2", "--power-runs", "2", "--n-jobs", "1", "--folder"]
     monkeypatch.setattr("sys.argv", ["reproduce_paper", *arguments, str(tmp_path)])
     reproduce_paper.main()
     report = (tmp_path / "report.md").read_text()

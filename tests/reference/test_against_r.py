@@ -51,7 +51,8 @@ def test_terms(trial, method):
 
 
 @pytest.mark.parametrize(
-    ("method", "in_p", "in_width"), [("asymptotic", 0.003, 0.005), ("groupwise", 0.025, 0.05)]
+    ("method", "in_p", "in_width"),
+    [("asymptotic", 0.003, 0.005), ("groupwise", 0.025, 0.05)],
 )
 def test_tukey(method, in_p, in_width):
     expected = reference("colon")["tukey"]
@@ -66,10 +67,14 @@ def test_tukey(method, in_p, in_width):
 
 
 @trials
-@pytest.mark.parametrize(("adjust", "key"), [("single-step", "single_step"), ("step-down", "closed")])
+@pytest.mark.parametrize(
+    ("adjust", "key"), [("single-step", "single_step"), ("step-down", "closed")]
+)
 def test_one_way_stepwise(trial, adjust, key):
     expected = reference(trial)["one_way_stepwise"]
-    pvalues = fit(trial, part="one_way_stepwise").multiple_comparisons(adjust=adjust).pvalues
+    pvalues = (
+        fit(trial, part="one_way_stepwise").multiple_comparisons(adjust=adjust).pvalues
+    )
     assert list(pvalues.index) == expected["label"]
     assert_allclose(pvalues, expected[f"asymptotic_pvalue_{key}"], atol=0.003)
 
@@ -80,4 +85,6 @@ def test_two_arms(trial, scale):
     expected, results = reference(trial)["two_arms"][scale], fit(trial, part="two_arms")
     row = results.multiple_comparisons(scale=scale).summary_frame().iloc[0]
     assert row[list(expected)].to_dict() == pytest.approx(expected, rel=1e-8)
-    assert results.wald_test(scale=scale).pvalue == pytest.approx(expected["pvalue"], rel=1e-8)
+    assert results.wald_test(scale=scale).pvalue == pytest.approx(
+        expected["pvalue"], rel=1e-8
+    )
