@@ -117,7 +117,9 @@ class Analyst:
             procedure = analyst._procedure(family, alpha=alpha, adjust="none")
             outcomes[tau] = procedure.test(no_effect)
         beyond = grid[-1] > design.tau
-        return outcomes, diagnose(sample, design.layout.labels) if beyond else []
+        return outcomes, diagnose(
+            sample, design.layout.labels, design.unit
+        ) if beyond else []
 
     @property
     def _ratio(self) -> bool:

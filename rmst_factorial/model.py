@@ -247,7 +247,7 @@ class RMSTANOVA:
             )
         runner, seed = Runner(n_jobs, progress, threads=True), seed_from(rng)
         replicates = resample(self._sample, method, B, seed, draw, runner)
-        found = diagnose(self._sample, self._design.layout.labels)
+        found = diagnose(self._sample, self._design.layout.labels, self._design.unit)
         emit(found)
         warnings = (*self._design.warnings, *found)
         facts = Facts(

@@ -161,7 +161,8 @@ class RMSTANOVAResults(reporting.Displayable):
         r_matrix : str, array_like, DataFrame or tuple, optional
             A term such as ``"a:b"``; a matrix H with one column for each cell (those
             of a DataFrame are matched by label); a tuple ``(H, c)``; or constraints on
-            labels, such as ``"a[y] - a[x] = 0.5"``. By default all terms jointly.
+            labels, such as ``"a[y] - a[x] = 0.5"``. A list of terms or constraints
+            is tested jointly. By default all terms.
         scale : {"difference", "ratio", "loss-ratio"}
             On a ratio scale H applies to the logarithms of the RMSTs or of the times
             lost, and c holds ratios.

@@ -21,7 +21,7 @@ def listing(items: Iterable[object], limit: int = 6, *, quote: bool = True) -> s
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Write ``1 row`` or ``2 rows``."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

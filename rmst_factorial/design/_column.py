@@ -16,6 +16,8 @@ from .._common.warnings import DataWarning
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
+FLAG_WORDS = {"yes": True, "true": True, "no": False, "false": False}
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 _NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
 
@@ -51,8 +53,8 @@ class Column:
             codes, uniques = pd.factorize(series)
         except TypeError as error:
             raise TypeError(
-                f"{name!r} holds values such as {series.iloc[0]!r} that are neither "
-                "numbers nor labels. Give one number or label for each row."
+                f"{name!r} holds values that are neither numbers nor labels ({error}). "
+                "Give one number or label for each subject, and several factors as a frame."
             ) from error
         return cls(name, _from_codes(codes, [_trimmed(x) for x in uniques.tolist()]))
 
@@ -83,6 +85,17 @@ class Column:
             int(t) if t.isdigit() and len(t) < 16 else float(t) for t in text.categories
         ]
         return replace(self, values=_from_codes(text.codes.to_numpy(), items))
+
+    def as_flags(self) -> Self:
+        """Turn yes/no, true/false or 0/1 into booleans, if that is all there is."""
+        if self.is_text and all(text.lower() in FLAG_WORDS for text in self.texts()):
+            flags = [FLAG_WORDS.get(text.lower()) for text in self.values.cat.categories]
+            return replace(
+                self, values=_from_codes(self.values.cat.codes.to_numpy(), flags)
+            )
+        if self.values.dtype.kind in "if" and self.values.dropna().isin([0, 1]).all():
+            return replace(self, values=_widened(self.values.astype("boolean")))
+        return self
 
     def require_numbers(self) -> Self:
         """Turn text into numbers, or say which text is in the way."""
@@ -131,6 +144,8 @@ def as_series(name: str, data: Any) -> pd.Series:
 
 def label(level: object) -> str:
     """Write a level so that 1, 1.0 and "1" read the same."""
+    if type(level) is str and level.isascii():
+        return level.strip()
     if isinstance(level, bool | np.bool_ | numbers.Integral):
         return str(level)
     if isinstance(level, numbers.Real):

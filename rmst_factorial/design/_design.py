@@ -191,8 +191,8 @@ def _complete_rows(columns: Sequence[Column], missing: str) -> Bools:
 
 def _window(tau: Any, start: Any, unit: str | None, name: str) -> tuple[float, float]:
     """Read tau and start in the unit of the times."""
-    for option, value in (("tau", tau), ("start", start or None)):
-        if unit and value is not None and not is_duration(value):
+    for option, value in (("tau", tau), ("start", start)):
+        if unit and not is_duration(value) and real(option, value) != 0:
             raise ValueError(
                 f"{name!r} holds durations, so {option}={value!r} has no unit. Give a "
                 f"Timedelta, such as {option}=pandas.Timedelta(days={value})."

@@ -7,6 +7,7 @@ reads have values, and is missing on the others.
 
 import ast
 import builtins
+import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from types import ModuleType
@@ -15,11 +16,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.checks import listing
 from .._common.warnings import DataWarning
-from ._column import Column, case_variants
+from ._column import Column
 from ._factor import with_levels
 from ._formula import calls, parse_expression
+from ._operand import operand
 from ._table import Table
 from ._usage import Usage
 
@@ -46,6 +47,10 @@ class Evaluator:
             return replace(with_levels(column, declared), name=code)
         return replace(_Expression(self, node).column(), name=code)
 
+    def constant(self, name: str) -> Any:
+        """The caller's value of `name`, unless a column hides it."""
+        return self.namespace.get(name) if self.table.find(name) is None else None
+
     def alias(self, code: str) -> str:
         """The plain column name behind ``C(x, ...)`` or ``Q("x")``; otherwise `code`."""
         node = parse_expression(code)
@@ -56,13 +61,13 @@ class Evaluator:
         return node.id if isinstance(node, ast.Name) else code
 
 
-class _Expression(ast.NodeTransformer):
-    """Replaces every reference to a column by a placeholder for the cleaned column."""
+class _Expression(ast.NodeVisitor):
+    """Finds the references to columns, and evaluates with cleaned columns instead."""
 
     def __init__(self, evaluator: Evaluator, root: ast.expr) -> None:
         self._evaluator, self._table = evaluator, evaluator.table
         self._root, self._code = root, ast.unparse(root)
-        self._usage = Usage(root, evaluator.namespace)
+        self._usage = Usage(root, evaluator.constant)
         self._scope: dict[str, Any] = {"I": lambda values: values}
         self._columns: list[tuple[ast.AST, Column]] = []
         self._free: list[str] = []
@@ -74,7 +79,7 @@ class _Expression(ast.NodeTransformer):
 
     def column(self) -> Column:
         """Evaluate to one value for each row."""
-        bound = self.visit(self._root)
+        self.visit(self._root)
         if not self._columns:
             if self._free:
                 raise self._table.unknown(self._free[0])
@@ -88,9 +93,13 @@ class _Expression(ast.NodeTransformer):
         known = self._known_rows()
         if not known.any():
             return Column(self._code, pd.Series(np.full(len(known), np.nan)))
+        placeholders = {}
         for position, (node, column) in enumerate(self._columns):
-            self._scope[f"__{position}__"] = self._operand(node, column.take(known))
-        result = self._run(bound)
+            placeholders[id(node)] = ast.Name(f"__{position}__", ast.Load())
+            values, doubts = operand(self._usage, node, column.take(known), self._code)
+            self._scope[f"__{position}__"] = values
+            self._evaluator.warnings += doubts
+        result = self._run(copy.deepcopy(self._root, memo=placeholders))
         if not hasattr(result, "__len__") or np.shape(result) != (known.sum(),):
             raise ValueError(
                 f"{self._code!r} must give one value for each row, but gives "
@@ -115,43 +124,52 @@ class _Expression(ast.NodeTransformer):
                     self._scope[node.id] = self._table.column(column).values.dropna()
         return self._run(self._root)
 
-    def visit_Call(self, node: ast.Call) -> ast.AST:
+    def visit_Call(self, node: ast.Call) -> None:
         if calls(node, "Q") and len(node.args) == 1:
             name = _Expression(self._evaluator, node.args[0]).constant()
-            return self._bind(node, self._table.column(name))
-        return self.generic_visit(node)
+            self._columns.append((node, self._table.column(name)))
+        else:
+            self.generic_visit(node)
 
-    def visit_Name(self, node: ast.Name) -> ast.AST:
+    def visit_Name(self, node: ast.Name) -> None:
         if node.id in self._local:
-            return node
+            return
         column = self._table.find(node.id)
         if column is not None and not self._is_callers(node):
-            return self._bind(node, self._table.column(column))
+            self._columns.append((node, self._table.column(column)))
+            return
         value = self._look_up(node.id, self._usage.is_called(node))
-        if self._table.fits(value) or (node is self._root and isinstance(value, list)):
-            return self._bind(node, self._table.adopt(node.id, value))
         # `time` or `type` may be found outside the data, and yet be meant as a column.
-        operand = not isinstance(
+        bare = not isinstance(
             self._usage.parent(node), ast.Call | ast.Attribute | ast.keyword
         )
-        if operand and (callable(value) or isinstance(value, ModuleType)):
+        if self._table.fits(value) or (node is self._root and isinstance(value, list)):
+            self._columns.append((node, self._table.adopt(node.id, value)))
+        elif bare and (callable(value) or isinstance(value, ModuleType)):
             raise self._table.unknown(node.id)
-        if not self._is_callers(node):
+        elif not self._is_callers(node):
             self._free.append(node.id)
-        return node
 
-    def visit_Attribute(self, node: ast.Attribute | ast.Subscript) -> ast.AST:
-        """Treat ``frame.x`` and ``frame["x"]`` of the caller's frames as columns."""
-        owner = getattr(node.value, "id", None)
-        if owner and self._table.find(owner) is None and owner not in self._local:
-            frame = self._look_up(owner)
-            if not self._table.fits(frame) and not self._usage.is_called(node):
-                value = _Expression(self._evaluator, node).constant()
-                if self._table.fits(value):
-                    return self._bind(node, self._table.adopt(ast.unparse(node), value))
-        return self.generic_visit(node)
+    def visit_Attribute(self, node: ast.Attribute | ast.Subscript) -> None:
+        """Find columns named as in R, ``os.time``, and those of the caller's frames."""
+        code = ast.unparse(node)
+        if code in self._table.names:
+            self._columns.append((node, self._table.column(code)))
+        elif self._table.fits(value := self._callers_part(node)):
+            self._columns.append((node, self._table.adopt(code, value)))
+        else:
+            self.generic_visit(node)
 
     visit_Subscript = visit_Attribute
+
+    def _callers_part(self, node: ast.Attribute | ast.Subscript) -> Any:
+        """The value of ``frame.x`` or ``frame["x"]``, if `frame` is not a column."""
+        owner = getattr(node.value, "id", None)
+        if not owner or owner in self._local or self._table.find(owner) is not None:
+            return None
+        if self._table.fits(self._look_up(owner)) or self._usage.is_called(node):
+            return None
+        return _Expression(self._evaluator, node).constant()
 
     def _is_callers(self, node: ast.Name) -> bool:
         """Whether a name is a function or a module here, even if a column has it too."""
@@ -172,10 +190,6 @@ class _Expression(ast.NodeTransformer):
             )
         raise self._table.unknown(name)
 
-    def _bind(self, node: ast.AST, column: Column) -> ast.Name:
-        self._columns.append((node, column))
-        return ast.Name(f"__{len(self._columns) - 1}__", ast.Load())
-
     def _known_rows(self) -> np.ndarray:
         """The rows without a missing value that the expression fails to handle."""
         usage = self._usage
@@ -185,38 +199,6 @@ class _Expression(ast.NodeTransformer):
             if column.name not in tested and not usage.may_be_missing(node):
                 known &= ~column.missing
         return known
-
-    def _operand(self, node: ast.AST, column: Column) -> pd.Series:
-        """Give the expression text or numbers, whichever it treats the column as."""
-        constants = self._usage.compared_with(node)
-        strings = [item for item in constants if isinstance(item, str)]
-        if not strings and not self._usage.reads_as_text(node):
-            column = column.parsed()
-        values = column.values
-        if column.is_text:
-            if constants and not strings:
-                raise ValueError(
-                    f"{self._code!r} compares {column.name!r} with a number, but it "
-                    f"holds the text {listing(column.texts())}. Compare it with text "
-                    "in quotes, or correct the values that are not numbers."
-                )
-            if self._usage.in_arithmetic(node):
-                column.require_numbers()
-            if strings:
-                self._evaluator.warnings += case_variants(
-                    self._code, column.texts() + strings
-                )
-            return values if column.order else values.astype(object)
-        if strings and len(strings) == len(constants) and values.dtype.kind in "bif":
-            raise ValueError(
-                f"{self._code!r} compares {column.name!r} with the text "
-                f"{listing(strings)}, but it holds numbers or booleans. Drop the quotes."
-            )
-        return (
-            values.astype(bool)
-            if values.dtype.kind == "b" and not values.hasnans
-            else values
-        )
 
     def _run(self, node: ast.expr) -> Any:
         tree = ast.fix_missing_locations(ast.Expression(node))
@@ -228,5 +210,5 @@ class _Expression(ast.NodeTransformer):
             if "truth value" in str(error):
                 advice = "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in'."
             raise ValueError(
-                f"Cannot evaluate {self._code!r}: {type(error).__name__}: {error} {advice}"
+                f"Cannot evaluate {self._code!r}: {error!r}. {advice}"
             ) from error

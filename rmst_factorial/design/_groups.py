@@ -58,8 +58,8 @@ class Groups:
         if levels not in self.levels:
             raise ValueError(
                 f"{option} names {key!r}, which is not among the groups{self.suffix}. "
-                "Give a level of the factor that is compared, a tuple of levels, or "
-                f"one of {listing(self.names, 12)}."
+                "Give a level if the groups are those of one factor, a tuple of levels "
+                f"if of several, or one of {listing(self.names, 12)}."
             )
         return self.levels.index(levels)
 

@@ -10,10 +10,9 @@ import pandas as pd
 from .._common.arrays import Bools, Floats
 from .._common.checks import listing
 from .._common.warnings import DataWarning
-from ._column import NUMBER, Column, label
+from ._column import FLAG_WORDS, NUMBER, Column, label
 
 _DAY = pd.Timedelta(days=1)
-_WORDS = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 
 #: Times this close, relative to their size, differ only by rounding. The slack allows
 #: for a difference of two much larger numbers, such as calendar years.
@@ -74,7 +73,7 @@ def read_events(column: Column, usage: str) -> Bools:
     name, values = column.name, column.values
     if column.is_text:
         codes = {
-            text: float(text) if NUMBER.fullmatch(text) else _WORDS.get(text.lower())
+            text: float(text) if NUMBER.fullmatch(text) else FLAG_WORDS.get(text.lower())
             for text in column.texts()
         }
         if unknown := sorted(text for text, code in codes.items() if code is None):
@@ -156,4 +155,9 @@ def in_time_unit(name: str, value: Any, unit: str | None) -> Any:
             f"{name} is the duration {value}, but is compared with plain numbers. "
             f"Give {name} as a number in the same unit."
         )
-    return pd.Timedelta(value) / _DAY
+    try:
+        return pd.Timedelta(value) / _DAY
+    except ValueError:
+        raise ValueError(
+            f"{name} is {value}, which has no fixed length. Give days."
+        ) from None

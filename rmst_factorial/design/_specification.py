@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from patsy import PatsyError
 from patsy.constraint import linear_constraint
 
 from .._common.arrays import Floats
@@ -29,6 +28,8 @@ def one_hypothesis(
         return _all_terms(layout, ratio) if spec is None else _term(layout, spec, ratio)
     if isinstance(spec, str):
         return _constraint(layout, spec, ratio, groups)
+    if isinstance(spec, list | tuple) and spec and all(isinstance(x, str) for x in spec):
+        return _jointly([one_hypothesis(layout, item, ratio, groups) for item in spec])
     groups = groups or Groups.of(layout)
     matrix, value = spec if is_pair(spec) else (spec, None)
     coefficients, names = _matrix(matrix, groups.names)
@@ -84,17 +85,26 @@ def aligned(name: str, values: pd.Series, rows: Sequence[str]) -> pd.Series:
     return values.iloc[[labels.index(row) for row in rows]]
 
 
+def _jointly(parts: Sequence[Hypothesis]) -> Hypothesis:
+    """The hypothesis that all parts hold."""
+    values = [np.zeros(len(p.rows)) if p.value is None else p.value for p in parts]
+    return Hypothesis(
+        label=listing((part.label for part in parts), 3, quote=False),
+        matrix=np.concatenate([part.matrix for part in parts]),
+        rows=tuple(row for part in parts for row in part.rows),
+        value=np.concatenate(values) if any(map(np.any, values)) else None,
+        compared=tuple(sorted({f for part in parts for f in part.compared})),
+        averaged=tuple(sorted({f for part in parts for f in part.averaged})),
+    )
+
+
 def _all_terms(layout: Layout, ratio: bool) -> Hypothesis:
     terms = term_hypotheses(layout, ratio)
-    matrix = np.concatenate([term.matrix for term in terms])
     meaning = f"no effect of any term ({listing((t.label for t in terms), quote=False)})"
-    return Hypothesis(
-        label="all terms",
-        matrix=matrix,
-        rows=tuple(row for term in terms for row in term.rows),
-        meaning="all cells have the same RMST"
-        if layout.factors in layout.terms
-        else meaning,
+    if layout.factors in layout.terms:
+        meaning = "all cells have the same RMST"
+    return replace(
+        _jointly(terms), label="all terms", compared=(), averaged=(), meaning=meaning
     )
 
 
@@ -121,7 +131,7 @@ def _constraint(
     try:
         with np.errstate(all="ignore"):
             constraint = linear_constraint(text, names)
-    except (PatsyError, ValueError, RecursionError) as error:
+    except Exception as error:  # Not all that patsy raises is a PatsyError.
         raise ValueError(
             f"{text!r} is neither a term nor a valid constraint "
             f"({getattr(error, 'message', error)}). The terms are "

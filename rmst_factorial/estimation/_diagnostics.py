@@ -8,7 +8,9 @@ from .._common.warnings import FollowUpWarning, RMSTWarning, ZeroVarianceWarning
 from ._sample import Cell, Sample
 
 
-def diagnose(sample: Sample, labels: Sequence[str]) -> list[RMSTWarning]:
+def diagnose(
+    sample: Sample, labels: Sequence[str], unit: str | None = None
+) -> list[RMSTWarning]:
     """Find the cells whose follow-up is too short or whose variance is zero."""
     tau = sample.cells[0].window.tau
     cells = list(zip(labels, sample.cells, strict=True))
@@ -23,7 +25,8 @@ def diagnose(sample: Sample, labels: Sequence[str]) -> list[RMSTWarning]:
                 f"Follow-up ends before tau={tau:.10g} with the curve above zero in "
                 f"{listing(short, 12, quote=False)}. Such a curve is carried forward "
                 "flat, which tends to overstate the RMST. The largest tau that all "
-                f"cells support is {_rounded_down(sample.supported_tau)}."
+                f"cells support is {_rounded_down(sample.supported_tau)}"
+                + (f" {unit}." if unit else ".")
             )
         )
     if constant := [

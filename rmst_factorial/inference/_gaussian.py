@@ -60,14 +60,14 @@ class GaussianNull:
     def joint_level(self, alpha: float) -> float:
         from scipy.optimize import brentq
 
-        def excess(level: float) -> float:
-            return self.familywise_error(np.array([level]))[0] - alpha
+        def excess(share: float) -> float:
+            return self.familywise_error(np.array([share * alpha]))[0] / alpha - 1
 
-        bonferroni = alpha / len(self._hypotheses)
-        for end in (alpha, bonferroni):
-            if abs(excess(end)) <= 1e-12 * alpha:
-                return end
-        return brentq(excess, bonferroni, alpha, xtol=1e-12 * bonferroni)
+        bonferroni = 1 / len(self._hypotheses)
+        for end in (1, bonferroni):
+            if abs(excess(end)) <= 1e-12:
+                return end * alpha
+        return brentq(excess, bonferroni, 1, xtol=1e-12 * bonferroni) * alpha
 
     def bonferroni_level(self, alpha: float, tests: int) -> float:
         return alpha / tests

@@ -31,6 +31,8 @@ GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
 #: Keeps a user's text from being read as mathematics.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
+_JOINTS = (r"(?= [-/|] )", r"(?<=\]:)")
+
 #: The average width of a character and the height of a line, in inches.
 CHARACTER, LINE = 0.075, 0.17
 
@@ -60,14 +62,20 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def wrapped(text: str, width: int) -> str:
-    """Break a label into lines, between its parts where possible."""
+    """Break a label into lines, at the strongest of its joints that will do."""
+    return "\n".join(filter(None, map(str.strip, _lines(one_line(text), width, _JOINTS))))
+
+
+def _lines(text: str, width: int, joints: Sequence[str]) -> list[str]:
+    if not joints:
+        return textwrap.wrap(text, width, drop_whitespace=False)
     lines = [""]
-    for part in re.split(r"(?<=\]:)|(?= [-/|] )|(?<=, )", one_line(text)):
-        if len(lines[-1]) + len(part.rstrip()) <= width:
+    for part in re.split(joints[0], text):
+        if len((lines[-1] + part).strip()) <= width:
             lines[-1] += part
         else:
-            lines += textwrap.wrap(part, width, drop_whitespace=False)
-    return "\n".join(filter(None, map(str.strip, lines)))
+            lines += _lines(part, width, joints[1:])
+    return lines
 
 
 def extent(labels: Sequence[str]) -> tuple[float, int]:

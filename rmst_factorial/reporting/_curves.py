@@ -81,13 +81,14 @@ def _plot_curves(
     names = [", ".join(layout.level_names(layout.factors, c)) for c in layout.cells]
     entries = [wrapped(n, 30) + suffix for n, suffix in zip(names, suffixes, strict=True)]
     stubs = [wrapped(name, 30) for name in names]
-    stub_width, lines = extent(stubs)
-    height = max(4.0, 1 + 1.15 * LINE * lines * len(cells))
+    stub_width, _ = extent(stubs)
+    height = max(4.0, 1 + 1.15 * LINE * sum(e.count("\n") + 1 for e in entries))
     if at_risk:
-        height += LINE * (lines * len(cells) + 2)
+        height += LINE * (sum(stub.count("\n") + 1 for stub in stubs) + 2)
     figure, ax = canvas(ax, 6.4 + extent(entries)[0] + at_risk * stub_width, height)
 
-    end = max(design.tau, *(cell.last_time for cell in cells))
+    # A long tail beyond tau would squeeze the part that the analysis is about.
+    end = np.clip(max(cell.last_time for cell in cells), design.tau, 2 * design.tau)
     handles = []
     for index, cell in enumerate(cells):
         style, steps = line_style(index), curve(cell)
@@ -117,13 +118,11 @@ def _plot_curves(
         wrapped(layout.name(layout.factors, ", ") + title_suffix, 34),
     )
     if at_risk:
-        _numbers_at_risk(ax, cells, stubs, lines)
+        _numbers_at_risk(ax, cells, stubs)
     return figure, ax
 
 
-def _numbers_at_risk(
-    ax: Axes, cells: Sequence[Cell], stubs: Sequence[str], lines: int
-) -> None:
+def _numbers_at_risk(ax: Axes, cells: Sequence[Cell], stubs: Sequence[str]) -> None:
     def put(text: str, time: float, left: float, down: float, **style: Any) -> None:
         ax.annotate(
             text,
@@ -140,8 +139,9 @@ def _numbers_at_risk(
     ticks = [tick for tick in ax.get_xticks() if 0 <= tick <= ax.get_xlim()[1]]
     gap = 6 + 3 * len(str(max(cell.size for cell in cells)))
     put("At risk", 0, gap + 14, 40, ha="right", fontweight="bold")
-    for index, (cell, stub) in enumerate(zip(cells, stubs, strict=True)):
-        down = 47 + (10.5 * lines + 2) * (index + 0.5)
+    heights = np.array([10.5 * stub.count("\n") + 13 for stub in stubs])  # In points.
+    middles = 47 + np.cumsum(heights) - heights / 2
+    for index, (cell, stub, down) in enumerate(zip(cells, stubs, middles, strict=True)):
         put(stub, 0, gap + 14, down, ha="right")
         put(
             "\N{BLACK SQUARE}",

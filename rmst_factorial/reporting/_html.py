@@ -6,20 +6,20 @@ from html import escape
 from ._grid import Grid
 
 _PAD = "padding:0.15em 0.6em;vertical-align:top"
-_TEXT = f'style="text-align:left;{_PAD}"'
+_TEXT = f'style="text-align:left;font-weight:normal;{_PAD}"'
 _FIGURE = f'style="text-align:right;white-space:nowrap;{_PAD}"'
 
 
 def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
     """Write a whole summary."""
     # The classes keep a notebook from reading dollar signs as mathematics.
-    parts = ['<div class="tex2jax_ignore mathjax_ignore" style="max-width:60em">']
+    parts = ['<div class="tex2jax_ignore mathjax_ignore">']
     if title:
         parts.append(f"<p><strong>{_escape(title)}</strong></p>")
     parts += map(_table, grids)
     if notes:
         items = "\n".join(f"<li>{_escape(note)}</li>" for note in notes)
-        parts.append(f'<ol style="font-size:90%">\n{items}\n</ol>')
+        parts.append(f'<ol style="font-size:90%;max-width:60em">\n{items}\n</ol>')
     return "\n".join([*parts, "</div>"])
 
 
@@ -28,7 +28,7 @@ def _table(grid: Grid) -> str:
     rules = "border-top:1px solid;border-bottom:1px solid;" if grid.headers else ""
     lines = [
         f'<table class="simpletable" style="{rules}border-collapse:collapse;'
-        'margin:0 0 1em">'
+        'min-width:36em;margin:0 0 1em">'
     ]
     if grid.caption:
         lines.append(

@@ -27,58 +27,69 @@ _GREEK = re.compile(
 )
 
 #: A tabular cannot break across pages, so a long one is written in pieces.
-_ROWS_PER_PIECE = 24
+_ROWS_PER_PIECE = 18
 
 #: The text width of the article class, in ems of the tables' font.
-_PAGE_EMS = 40
+_PAGE_EMS = 41
+_NARROWEST_LABEL_EMS = 13
 
 
 def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
     """Write a whole summary."""
     parts = [r"\begin{flushleft}"]
     if title:
-        parts.append(rf"\textbf{{{_breakable(title)}}}\par\smallskip")
-    parts.append(r"\footnotesize\setlength{\tabcolsep}{0.35em}")
+        parts.append(rf"\textbf{{{_breakable(title)}}}\par\nopagebreak\smallskip")
+    parts.append(r"\footnotesize\setlength{\tabcolsep}{0.5em}")
     for grid in grids:
         if grid.caption:
             parts.append(rf"{_breakable(grid.caption)}\par\nopagebreak\smallskip")
         for start in range(0, len(grid.rows), _ROWS_PER_PIECE):
-            parts.append(_tabular(grid, grid.rows[start : start + _ROWS_PER_PIECE]))
+            piece = _tabular(grid, grid.rows[start : start + _ROWS_PER_PIECE])
+            parts.append(
+                piece + (r"\par" if grid.headers else r"\par\nopagebreak") + r"\medskip"
+            )
     parts += [rf"{{[{n}]}} {_breakable(note)}\par" for n, note in enumerate(notes, 1)]
     return "\n".join([*parts, r"\end{flushleft}"])
 
 
 def _tabular(grid: Grid, rows: Sequence[Sequence[str]]) -> str:
     columns = zip(*grid.rows, *filter(None, [grid.headers]), strict=True)
-    ems = [0.5 * max(map(len, column)) + 0.7 for column in columns]
-    if grid.headers:
-        wraps = [sum(ems) > _PAGE_EMS] + [False] * (len(ems) - 1)
-        rest = rf"p{{\dimexpr\linewidth-{min(sum(ems[1:]), 32):.1f}em\relax}}"
-        layout = (rest if wraps[0] else "l") + "r" * (len(ems) - 1)
-    else:
-        wraps, first = [True, True], min(ems[0], 14)
-        layout = rf"p{{{first:.1f}em}}p{{\dimexpr\linewidth-{first + 0.8:.1f}em\relax}}"
-
-    def line(row: Sequence[str]) -> str:
-        cells = map(_cell, row, wraps)
-        return " & ".join(cells) + r" \tabularnewline"
-
-    head = [line(grid.headers), r"\midrule"] if grid.headers else []
+    first, *others = (0.5 * max(map(len, column)) + 1 for column in columns)  # In ems.
+    layout, body = "l" + "r" * len(others), [list(map(_cell, row)) for row in rows]
+    room = _PAGE_EMS - sum(others)
+    if not grid.headers:
+        first = min(first, 14)
+        layout = f"p{{{first:.1f}em}}{_rest_of_line(first + 1.1)}"
+        body = [list(map(_paragraph, row)) for row in rows]
+    elif first > room >= _NARROWEST_LABEL_EMS:
+        layout = _rest_of_line(sum(others) + 0.5) + layout[1:]
+        body = [[_paragraph(label), *map(_cell, figures)] for label, *figures in rows]
+    elif first > room:  # Each label gets a line of its own, above its figures.
+        layout = _rest_of_line(min(sum(others), _PAGE_EMS - 1)) + layout[1:]
+        span = rf"\multicolumn{{{len(others) + 1}}}{{@{{}}{_rest_of_line(0)}@{{}}}}"
+        body = []
+        for label, *figures in rows:
+            body += [[f"{span}{{{_paragraph(label)}}}"], ["", *map(_cell, figures)]]
+    head = [_line(list(map(_cell, grid.headers))), r"\midrule"] if grid.headers else []
+    lines = [r"\toprule", *head, *map(_line, body), r"\bottomrule"]
     return "\n".join(
-        [
-            rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}",
-            r"\toprule",
-            *head,
-            *map(line, rows),
-            r"\bottomrule",
-            r"\end{tabular}\par\medskip",
-        ]
+        [rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}", *lines, r"\end{tabular}"]
     )
 
 
-def _cell(text: str, wraps: bool) -> str:
-    if wraps:
-        return rf"\raggedright {_breakable(text)}"
+def _rest_of_line(ems: float) -> str:
+    return rf"p{{\dimexpr\linewidth-{ems:.1f}em\relax}}"
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \tabularnewline"
+
+
+def _paragraph(text: str) -> str:
+    return rf"\raggedright {_breakable(text)}"
+
+
+def _cell(text: str) -> str:
     if NUMBER.fullmatch(text):
         return text.replace("-", "$-$")
     # A row must not start with [ or *, which LaTeX would read as an argument.
@@ -92,7 +103,8 @@ def _breakable(text: str) -> str:
 
 
 def _escape(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
+    escaped = re.sub("-(?=-)", "-{}", "".join(map(_character, text)))
+    return escaped.replace(rf") {_SPECIAL['~']} ", r") \ensuremath{\sim} ")  # A formula's.
 
 
 def _character(character: str) -> str:

@@ -48,7 +48,8 @@ class Population:
         """The probability of being censored, at any time."""
 
         def seen(quantiles: Floats) -> Floats:
-            return self.followed(self.survival.isf(quantiles))
+            with np.errstate(divide="ignore"):
+                return self.followed(self.survival.isf(quantiles))
 
         return 1 - float(cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1])
 

@@ -9,7 +9,7 @@ from .._common.arrays import Bools
 from .._common.checks import choice, known_options
 from ..design import Family, Hypothesis, build_family, null_values
 from ..estimation import Estimates, Replicates
-from ..inference import SCALES, SIMULTANEOUS, Evidence, Hypotheses, Procedure
+from ..inference import ADJUSTMENTS, SCALES, SIMULTANEOUS, Evidence, Hypotheses, Procedure
 from ._scenario import Scenario
 
 OPTIONS = ("factor", "by", "control", "value", "adjust", "alternative", "scale")
@@ -34,7 +34,8 @@ class Question:
         self._cells = scenario._layout.labels
         self._scale = choice("scale", options.get("scale", "difference"), SCALES)
         self._alternative = options.get("alternative", "two-sided")
-        self._adjust = "none" if jointly else options.get("adjust")
+        adjust = "none" if jointly else options.get("adjust")
+        self.adjust = None if adjust is None else choice("adjust", adjust, ADJUSTMENTS)
         self._alpha = alpha
         ratio = self._scale != "difference"
         selection = {key: options.get(key) for key in ("factor", "by", "control")}
@@ -48,14 +49,17 @@ class Question:
         self.hypotheses = Hypotheses(family.labels, family.matrices)
 
         self.truth = Estimates(np.array(scenario._rmst), np.zeros(len(horizons)), horizons)
-        exact = self.procedure("asymptotic", "none", self.truth, None)
-        self.has_intervals = exact.adjust in SIMULTANEOUS
-        evidence = exact.evidence
-        self.true_values = [evidence.to_user(m @ evidence.values) for m in family.matrices]
-        # Known RMSTs have no variance, so a test rejects exactly the false hypotheses.
         noise = np.full(len(horizons), _ACCURACY * (1 if ratio else scenario.tau))
-        exact.evidence = replace(evidence, noise=noise)
+        known = replace(self._evidence("asymptotic", self.truth, None), noise=noise)
+        self.true_values = [known.to_user(m @ known.values) for m in family.matrices]
+        # Known RMSTs have no variance, so a test rejects exactly the false hypotheses.
+        exact = Procedure(known, self.hypotheses, alpha, "none", self._alternative)
         self.is_true: Bools = ~exact.rejects(self.values)
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the family's adjustment comes with intervals."""
+        return self.adjust is None or self.adjust in SIMULTANEOUS
 
     def procedure(
         self,
@@ -64,19 +68,18 @@ class Question:
         estimates: Estimates,
         replicates: Replicates | None,
     ) -> Procedure:
-        """Set up the test on one data set; the family's own ``adjust`` comes first."""
-        evidence = Evidence.on_scale(
+        """Set up the test on one data set."""
+        evidence = self._evidence(method, estimates, replicates)
+        return Procedure(evidence, self.hypotheses, self._alpha, adjust, self._alternative)
+
+    def _evidence(
+        self, method: str, estimates: Estimates, replicates: Replicates | None
+    ) -> Evidence:
+        return Evidence.on_scale(
             self._scale,
             method,
             estimates,
             replicates,
             self._cells,
             self.hypotheses.matrices,
-        )
-        return Procedure(
-            evidence,
-            self.hypotheses,
-            self._alpha,
-            self._adjust or adjust,
-            self._alternative,
         )

@@ -114,7 +114,9 @@ def rejection_rates(
                     scenario, alpha=alpha, jointly=jointly, **options | arguments
                 )
             names.append((family, procedure, jointly))
-            tests.append(Test(questions[jointly], scheme, adjust))
+            tests.append(
+                Test(questions[jointly], scheme, questions[jointly].adjust or adjust)
+            )
 
     runs, runner = whole("runs", runs), Runner(n_jobs, progress)
     study = Study(scenario, tests, whole("B", B), seed_from(rng))

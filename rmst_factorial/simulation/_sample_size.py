@@ -141,7 +141,9 @@ def sample_size(
     method, runner = choice("method", method, METHODS), Runner(n_jobs, progress)
     question = Question(scenario, contrast, alpha, **options)
     key, wanted = _goal(question, hypothesis)
-    test = Test(question, "wild_rademacher" if method == "wild" else method, None)
+    test = Test(
+        question, "wild_rademacher" if method == "wild" else method, question.adjust
+    )
     study = Study(scenario, [test], whole("B", B), seed_from(rng))
     emit(study.check())
 
@@ -228,12 +230,10 @@ def _asymptotic_power(
             "Choose an earlier tau or a longer follow-up."
         )
     estimates = replace(question.truth, variances=variances / shares)
-    adjust = "bonferroni" if method == "permutation" else "single-step"
-    procedure = question.procedure("asymptotic", adjust, estimates, None)
+    adjust = question.adjust or ("bonferroni" if method == "permutation" else "single-step")
     # The first step of a stepwise procedure is its simultaneous counterpart.
-    procedure.adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(
-        procedure.adjust, procedure.adjust
-    )
+    adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(adjust, adjust)
+    procedure = question.procedure("asymptotic", adjust, estimates, None)
     critical = procedure.critical_scores(procedure.alpha)[1][wanted]
     effects = np.abs(procedure.scores(question.values))[wanted]
     ranks = question.hypotheses.ranks[wanted]

@@ -115,7 +115,7 @@ class Scenario:
         layout = design.layout
         windows = [Window(design.tau)] * len(layout.cells)
         sample = Sample.split(design.time, design.event, design.cell, windows)
-        found = diagnose(sample, layout.labels)
+        found = diagnose(sample, layout.labels, design.unit)
         emit([*design.warnings, *(w for w in found if isinstance(w, FollowUpWarning))])
         sources = [sample.pooled()] * len(windows) if null else sample.cells
         scenario = cls.__new__(cls)

@@ -96,6 +96,12 @@ def test_constraints():
     assert joint.statistic == pytest.approx(RESULTS.wald_test("a").statistic)
 
 
+def test_a_list_of_terms_and_constraints_is_tested_jointly():
+    assert RESULTS.wald_test(["a", "b", "a:b"]).statistic == RESULTS.wald_test().statistic
+    listed = RESULTS.wald_test(["b", "a[x] = 3"]).statistic
+    assert listed == pytest.approx(RESULTS.wald_test("b[p] = b[q], a[x] = 3").statistic)
+
+
 def test_labels_with_operators_in_constraints(colon_fit):
     test = colon_fit.wald_test("rx[Lev+5FU]:sex[male] = rx[Lev]:sex[male]")
     assert test.statistic == pytest.approx(
@@ -170,6 +176,7 @@ def test_a_labelled_c_follows_its_labels():
         ("tukey", {"value": [1, 2]}, "2 entries for 15"),
         ("terms", {"value": 1}, "for each of its rows"),
         ("a[x] = 1", {"value": 2}, "its own null value"),
+        ([""], {}, "neither a term nor a valid constraint"),
         ("a[w] = 1", {}, "neither a term nor a valid constraint"),
         ("a[x] * a[y] = 1", {}, "linear equation"),
         ("tukey", {"factor": "c"}, "factors are 'a', 'b'"),

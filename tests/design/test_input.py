@@ -99,6 +99,7 @@ def test_incomplete_rows_are_dropped_and_counted(convert, response):
         "status > 1",
         "status.isin([2])",
         "status - 1",
+        "np.where(event, 1, 0)",
         "~(status == 1)",
         "np.where(status == 2, 1, 0)",
         "status.astype(int) == 2",
@@ -110,6 +111,13 @@ def test_incomplete_rows_are_dropped_and_counted(convert, response):
         "word == 'dead'",
         "word.str.startswith('d')",
         "~alive",
+        "~(1 - event).astype(bool)",
+        "event & (time > 0)",
+        "~censored",
+        "1 - censored",
+        "censored == False",
+        "~censored.astype(bool)",
+        "np.where(censored, 0, 1)",
         "data.status == 2",
         "data['status'] == dead",
         "outside == 2",
@@ -122,6 +130,7 @@ def test_a_missing_value_inside_an_expression_stays_missing(event):
         text=data.event.map({0: "1", 1: "2"}).fillna(""),
         word=data.event.map({0: "alive", 1: "dead"}),
         alive=data.event.map({0: True, 1: False}),
+        censored=data.event.map({0: "Yes", 1: "no"}),
     )
     scope = {"np": np, "data": data, "dead": 2, "outside": data.status.to_numpy()}
     formula = f"Surv(time, {event}) ~ a * b"
@@ -152,6 +161,7 @@ def test_missing_values_that_an_expression_handles_drop_nothing(response):
     [
         'Surv(Q("os months"), status == 2)',
         "Surv(AVAL, CNSR == 0)",
+        "Surv(os.time, ~CNSR)",
         "Surv(AVAL, 1 - CNSR)",
         "Surv(days / 365.25, event)",
         "Surv(time, event=dead)",
@@ -169,6 +179,7 @@ def test_responses(response):
         "µs": time,
         "事件": event,
     }
+    columns["os.time"] = time
     data = CLEAN.assign(
         **columns,
         status=event + 1,
@@ -298,6 +309,8 @@ def test_a_comparison_that_misses_a_spelling_warns():
     with pytest.warns(DataWarning, match="'Dead', 'dead'"):
         model(data, response="Surv(time, event == 'dead')")
     model(data, response="Surv(time, event.str.lower() == 'dead')")
+    with pytest.warns(DataWarning, match="looks for 'alve'"):
+        model(recoded("alive", "dead"), response="Surv(time, event != 'alve')")
 
 
 def test_the_adam_censoring_flag_warns():

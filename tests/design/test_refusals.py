@@ -91,6 +91,7 @@ def test_many_numeric_levels_can_be_declared():
         ("Surv(time, event) ~ C(a, levels=['x', 'y'])", "'z', which are not among"),
         ("Surv(time, event == '1') ~ a", "Drop the quotes"),
         ("Surv(time, a == 1) ~ b", "compares 'a' with a number"),
+        ("Surv(time, a.astype(bool)) ~ b", "'a' must hold numbers"),
         ("Surv(a / 7, event) ~ b", "'a' must hold numbers"),
         ("Surv(time, not event) ~ a", "Write &, |, ~"),
         ("Surv(time.mean(), event) ~ a", "one value for each row"),
@@ -133,6 +134,7 @@ def test_near_matches(name, response):
         (CLEAN, {"tau": np.inf}, ValueError, "finite"),
         (CLEAN, {"tau": "6"}, TypeError, "tau must be a number"),
         (CLEAN, {"tau": pd.Timedelta(days=6)}, TypeError, "as a number in the same unit"),
+        (CLEAN, {"start": np.array([1, 2])}, TypeError, "start must be a number"),
         (CLEAN, {"missing": "none"}, ValueError, "'drop', 'raise'"),
     ],
 )

@@ -154,6 +154,11 @@ def test_repeated_hypotheses_cost_nothing():
     assert_allclose(table["pvalue_adj"], table["pvalue"], rtol=1e-4)
 
 
+def test_the_local_level_far_in_the_tail():
+    level = fit(synthetic()).multiple_comparisons(alpha=1e-300).local_level
+    assert 1 <= level / (1e-300 / 15) < 1.1
+
+
 def test_asymptotic_results_ignore_b_and_the_seed(colon_model):
     fits = colon_model.fit("asymptotic", 5, rng=1), colon_model.fit("asymptotic", rng=2)
     first, second = (f.multiple_comparisons().summary_frame() for f in fits)

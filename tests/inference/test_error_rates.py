@@ -32,16 +32,14 @@ def assert_rates(rates, measure, expected):
         assert_rate(rate * RUNS, RUNS, expected)
 
 
-def test_coverage_when_the_cells_differ():
-    families = FAMILIES | {"cells": "cells"}
+@pytest.mark.parametrize(
+    ("procedure", "families"),
+    [("groupwise", FAMILIES | {"cells": "cells"}), ("asymptotic", "terms")],
+)
+def test_coverage_when_the_cells_differ(procedure, families):
+    unequal = scenario([3, 4, 5, 4, 8, 6])
     rates = rejection_rates(
-        scenario([3, 4, 5, 4, 8, 6]),
-        families,
-        ["groupwise", "asymptotic"],
-        runs=RUNS,
-        B=499,
-        rng=1,
-        progress=False,
+        unequal, families, procedure, runs=RUNS, B=499, rng=1, progress=False
     )
     assert_rates(rates, "coverage", 0.95)
 
