@@ -125,18 +125,14 @@ class Design:
             for column in columns.factors
         ]
         cell, cells = _assign_cells(factors)
-        layout = Layout(
-            [factor.name for factor in factors],
-            [factor.levels for factor in factors],
-            columns.terms,
-            cells,
-            columns.aliases,
-        )
-        warnings = [
-            *columns.warnings,
-            *censoring_flag(columns.event, columns.event_alias, columns.event_usage),
-            *(warning for factor in factors for warning in factor.warnings()),
-        ]
+        doubts = [warning for factor in factors for warning in factor.warnings()]
+        names, levels = [f.name for f in factors], [f.levels for f in factors]
+        try:
+            layout = Layout(names, levels, columns.terms, cells, columns.aliases)
+        except ValueError as error:  # A misspelt level is the usual cause of an empty cell.
+            raise ValueError(" ".join(map(str, [error, *doubts]))) from None
+        flag = censoring_flag(columns.event, columns.event_alias, columns.event_usage)
+        warnings = [*columns.warnings, *flag, *doubts]
         return cls(
             formula=columns.formula,
             time=time,

@@ -99,7 +99,9 @@ class Table:
         keys = {column: _skeleton(column) for column in self.names}
         close = difflib.get_close_matches(_skeleton(name), set(keys.values()), 3)
         near = [column for key in close for column in keys if keys[column] == key]
-        if near:
+        if any(name in re.split(r"[;\t|]", str(column)) for column in self.names):
+            advice = f"They have {listing(self.names)}: read the file with the right sep=."
+        elif near:
             advice = f"Did you mean {listing(near)}?"
             if not str(near[0]).isidentifier():
                 advice += f" Rename it, or write Q({near[0]!r}) in the formula."

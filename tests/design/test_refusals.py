@@ -51,6 +51,7 @@ def first(value, column="time"):
         ({"time": np.nan}, "No rows are left.*'time' in 180 rows"),
         ({"a": np.arange(180) % 13}, r"13 distinct values.*compares groups.*C\(a\)"),
         ({"a": (np.arange(180) % 13).astype(str)}, "13 distinct values"),
+        ({"a": first("X", "a")}, r"no subject is in a\[X\]:b\[q\].*only in letter case"),
         ({"a": "x"}, "'a' has only one level, 'x'"),
     ],
 )
@@ -119,6 +120,7 @@ def test_near_matches(name, response):
     ("data", "options", "error", "message"),
     [
         ("trial.csv", {}, TypeError, "DataFrame or a dict"),
+        ({"time;event;a;b": ["1;1;x;p"]}, {}, ValueError, "the right sep="),
         (CLEAN[:0], {}, ValueError, "No rows are left"),
         (CLEAN.set_index("a"), {}, ValueError, "reset_index"),
         (pd.concat([CLEAN, CLEAN.a], axis=1), {}, ValueError, "2 columns named 'a'"),
