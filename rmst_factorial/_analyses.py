@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._common.arrays import Floats
 from ._common.checks import choice
 from ._common.warnings import RMSTWarning
 from .design import (
@@ -116,10 +117,9 @@ class Analyst:
             analyst = replace(self, facts=replace(self.facts, sample=sample))
             procedure = analyst._procedure(family, alpha=alpha, adjust="none")
             outcomes[tau] = procedure.test(no_effect)
-        beyond = grid[-1] > design.tau
-        return outcomes, diagnose(
-            sample, design.layout.labels, design.unit
-        ) if beyond else []
+        if grid[-1] <= design.tau:  # The fit has warned already.
+            return outcomes, []
+        return outcomes, diagnose(sample, design.layout.labels, design.unit)
 
     @property
     def _ratio(self) -> bool:
@@ -132,7 +132,7 @@ class Analyst:
     def _in_unit(self, name: str, value: Any) -> Any:
         return in_time_unit(name, value, None if self._ratio else self.facts.design.unit)
 
-    def _values(self, family: Family, value: Any) -> list[np.ndarray]:
+    def _values(self, family: Family, value: Any) -> list[Floats]:
         horizons = self.facts.sample.estimates.horizons
         return null_values(family, self._in_unit("value", value), horizons, self._ratio)
 
@@ -141,11 +141,7 @@ class Analyst:
         return Procedure(self.evidence(family), hypotheses, **options)
 
     def _analysis(
-        self,
-        family: Family,
-        values: list[np.ndarray],
-        procedure: Procedure,
-        outcome: Outcome,
+        self, family: Family, values: list[Floats], procedure: Procedure, outcome: Outcome
     ) -> Analysis:
         """Add the warnings, and the tests of the interactions that were averaged over."""
         interactions = None

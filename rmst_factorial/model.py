@@ -142,8 +142,7 @@ class RMSTANOVA:
         namespace = caller_namespace(eval_env)
         model = cls.__new__(cls)
         model._adopt(
-            Design.from_formula(formula, data, subset, namespace, **options),
-            time_weight,
+            Design.from_formula(formula, data, subset, namespace, **options), time_weight
         )
         return model
 

@@ -188,11 +188,7 @@ class RMSTANOVAResults(reporting.Displayable):
         return reporting.WaldTest(analysis)
 
     def wald_test_terms(
-        self,
-        *,
-        alpha: float = 0.05,
-        adjust: str | None = None,
-        scale: str = "difference",
+        self, *, alpha: float = 0.05, adjust: str | None = None, scale: str = "difference"
     ) -> reporting.TermTests:
         """Test every term of the formula: the ANOVA table.
 

@@ -80,8 +80,6 @@ class Runner:
         if self.threads and (self.n_jobs == 1 or len(tasks) == 1):
             return (work(task) for task in tasks)
         parallel = joblib.Parallel(
-            self.n_jobs,
-            prefer="threads" if self.threads else None,
-            return_as="generator",
+            self.n_jobs, prefer="threads" if self.threads else None, return_as="generator"
         )
         return parallel(joblib.delayed(work)(task) for task in tasks)

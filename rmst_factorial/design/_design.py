@@ -63,12 +63,7 @@ class Design:
 
     @classmethod
     def from_formula(
-        cls,
-        text: str,
-        data: Any,
-        subset: Any,
-        namespace: Mapping[str, Any],
-        **options: Any,
+        cls, text: str, data: Any, subset: Any, namespace: Mapping[str, Any], **options: Any
     ) -> Self:
         """Evaluate a formula on a frame."""
         formula = Formula.parse(text)

@@ -1,9 +1,4 @@
-"""Evaluate one expression of a formula, so that a missing value stays missing.
-
-In plain Python ``status == 2`` is False where the status is unknown, which would censor
-that subject. So the expression is evaluated only on the rows where the columns that it
-reads have values, and is missing on the others.
-"""
+"""Evaluate one expression of a formula on the cleaned columns that it names."""
 
 import ast
 import builtins
@@ -16,10 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._common.arrays import Bools
 from .._common.warnings import DataWarning
 from ._column import Column
 from ._factor import with_levels
 from ._formula import calls, parse_expression
+from ._missing import Watcher, handled_columns, known_rows, spread
 from ._operand import operand
 from ._table import Table
 from ._usage import Usage
@@ -90,28 +87,34 @@ class _Expression(ast.NodeVisitor):
         if self._columns[0][0] is self._root:
             return self._columns[0][1]
 
-        known = self._known_rows()
+        known = known_rows(self._usage, self._columns)
         if not known.any():
             return Column(self._code, pd.Series(np.full(len(known), np.nan)))
-        placeholders = {}
-        for position, (node, column) in enumerate(self._columns):
-            placeholders[id(node)] = ast.Name(f"__{position}__", ast.Load())
-            values, doubts = operand(self._usage, node, column.take(known), self._code)
-            self._scope[f"__{position}__"] = values
-            self._evaluator.warnings += doubts
-        result = self._run(copy.deepcopy(self._root, memo=placeholders))
-        if not hasattr(result, "__len__") or np.shape(result) != (known.sum(),):
+        result, lost = self._evaluate_on(known)
+        if not hasattr(result, "__len__") or np.shape(result) != lost.shape:
             raise ValueError(
                 f"{self._code!r} must give one value for each row, but gives "
                 f"{type(result).__name__} of shape {np.shape(result)}."
             )
-        column = Column.read(self._code, result)
-        if known.all():
-            return column
-        values = column.values
-        values = values.astype("boolean") if values.dtype == bool else values
-        values = values.set_axis(np.flatnonzero(known)).reindex(range(len(known)))
-        return replace(column, values=values)
+        known[known] = ~lost
+        return spread(Column.read(self._code, result).take(~lost), known)
+
+    def _evaluate_on(self, rows: Bools) -> tuple[Any, Bools]:
+        """Return the result, and which of the rows it has compared a missing value in."""
+        placeholders, handled = {}, set()
+        tested = handled_columns(self._usage, self._columns)
+        for position, (node, column) in enumerate(self._columns):
+            name = f"__{position}__"
+            placeholders[id(node)] = ast.Name(name, ast.Load())
+            self._scope[name], doubts = operand(
+                self._usage, node, column.take(rows), self._code
+            )
+            self._evaluator.warnings += doubts
+            if column.name in tested:
+                handled.add(name)
+        watcher = self._scope[Watcher.NAME] = Watcher(int(rows.sum()), handled)
+        tree = watcher.visit(copy.deepcopy(self._root, memo=placeholders))
+        return self._run(tree), watcher.lost
 
     def constant(self) -> Any:
         """Evaluate without regard to rows."""
@@ -190,16 +193,6 @@ class _Expression(ast.NodeVisitor):
             )
         raise self._table.unknown(name)
 
-    def _known_rows(self) -> np.ndarray:
-        """The rows without a missing value that the expression fails to handle."""
-        usage = self._usage
-        tested = {c.name for node, c in self._columns if usage.tests_for_missing(node)}
-        known = np.ones(len(self._columns[0][1].values), dtype=bool)
-        for node, column in self._columns:
-            if column.name not in tested and not usage.may_be_missing(node):
-                known &= ~column.missing
-        return known
-
     def _run(self, node: ast.expr) -> Any:
         tree = ast.fix_missing_locations(ast.Expression(node))
         try:
@@ -208,7 +201,10 @@ class _Expression(ast.NodeVisitor):
         except Exception as error:
             advice = "Check it on the data, or compute it as a column beforehand."
             if "truth value" in str(error):
-                advice = "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in'."
+                advice = (
+                    "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in', and put "
+                    "each comparison in parentheses."
+                )
             raise ValueError(
                 f"Cannot evaluate {self._code!r}: {error!r}. {advice}"
             ) from error

@@ -115,10 +115,7 @@ def _impossibility(
     contradiction = "its constraints contradict each other. Remove or correct one"
     if value[sizes == 0].any():
         return contradiction
-    shares, value = (
-        shares / (sizes := np.where(sizes, sizes, 1))[:, None],
-        value / sizes,
-    )
+    shares, value = (shares / (sizes := np.where(sizes, sizes, 1))[:, None], value / sizes)
     if len(shares) > 1:
         fitted = shares @ np.linalg.lstsq(shares, value, rcond=_TOLERANCE)[0]
         if np.abs(fitted - value).max() > _TOLERANCE * max(1, np.abs(value).max()):

@@ -44,12 +44,7 @@ class _Scheme(Protocol):
 
 
 def resample(
-    sample: Sample,
-    method: str,
-    B: int,
-    seed: int,
-    multiplier: Multiplier,
-    runner: Runner,
+    sample: Sample, method: str, B: int, seed: int, multiplier: Multiplier, runner: Runner
 ) -> Replicates | None:
     """Draw `B` replicates, or none for the asymptotic method."""
     if method == "asymptotic":

@@ -163,12 +163,7 @@ class MultipleComparisons(Displayable):
             ("Adjustment", _wording.adjustment(analysis)),
             ("Intervals", _wording.intervals(analysis)),
         ]
-        names = [
-            *_tables.ESTIMATES,
-            *_tables.INTERVALS,
-            *_tables.TEST,
-            *_tables.DECISION,
-        ]
+        names = [*_tables.ESTIMATES, *_tables.INTERVALS, *_tables.TEST, *_tables.DECISION]
         notes = _wording.notes(analysis)
         if (outcome.ranks == 1).all():
             names.remove("df")

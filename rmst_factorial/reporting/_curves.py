@@ -112,10 +112,7 @@ def _plot_curves(
             )
     ax.set(xlim=(0, 1.03 * end), xlabel=facts.with_unit("Time"))
     legend(
-        ax,
-        handles,
-        entries,
-        wrapped(layout.name(layout.factors, ", ") + title_suffix, 34),
+        ax, handles, entries, wrapped(layout.name(layout.factors, ", ") + title_suffix, 34)
     )
     if at_risk:
         _numbers_at_risk(ax, cells, stubs)
@@ -143,13 +140,6 @@ def _numbers_at_risk(ax: Axes, cells: Sequence[Cell], stubs: Sequence[str]) -> N
     middles = 47 + np.cumsum(heights) - heights / 2
     for index, (cell, stub, down) in enumerate(zip(cells, stubs, middles, strict=True)):
         put(stub, 0, gap + 14, down, ha="right")
-        put(
-            "\N{BLACK SQUARE}",
-            0,
-            gap,
-            down,
-            ha="right",
-            color=line_style(index)["color"],
-        )
+        put("\N{BLACK SQUARE}", 0, gap, down, ha="right", color=line_style(index)["color"])
         for tick in ticks:
             put(str(cell.at_risk(tick)), tick, 0, down, ha="center")

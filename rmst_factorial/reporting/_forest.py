@@ -64,12 +64,7 @@ def plot_forest(
     ax.spines["left"].set_visible(False)
     for row, text in enumerate(figures):
         ax.text(
-            1.03,
-            row,
-            text,
-            transform=ax.get_yaxis_transform(),
-            va="center",
-            size="small",
+            1.03, row, text, transform=ax.get_yaxis_transform(), va="center", size="small"
         )
     ax.set_xlabel(f"{_wording.quantity(analysis)} {analysis.facts.window}")
     key = f"Dashed: margin. Filled: {claim.lower()} shown" if claim else "Filled: rejected"

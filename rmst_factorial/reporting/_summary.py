@@ -39,10 +39,7 @@ class Table(_Written, table.SimpleTable):
     """One table of a summary. Each row starts with its label."""
 
     def __init__(
-        self,
-        rows: Sequence[Sequence[str]],
-        headers: Sequence[str] = (),
-        caption: str = "",
+        self, rows: Sequence[Sequence[str]], headers: Sequence[str] = (), caption: str = ""
     ) -> None:
         self._has_headers = bool(headers)
         data = [["", *headers], *rows] if headers else rows

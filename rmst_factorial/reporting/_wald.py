@@ -59,10 +59,7 @@ class WaldTest(Displayable):
         ]
         return Summary(
             "Wald-type test" if title is None else title,
-            [
-                Table(header),
-                _tables.results(analysis, _tables.ESTIMATES + _tables.TEST),
-            ],
+            [Table(header), _tables.results(analysis, _tables.ESTIMATES + _tables.TEST)],
             _wording.notes(analysis),
         )
 

@@ -109,7 +109,8 @@ def test_drawing_slots_and_drawing_subjects_have_one_distribution(
     by_slot = replicates_of(tied.fit(method, 4000, rng=1))
     monkeypatch.setattr(module, "_SUBJECTS_PER_SLOT", 10**6)
     by_subject = replicates_of(tied.fit(method, 4000, rng=2))
-    assert stats.ks_2samp(np.hstack(by_slot), np.hstack(by_subject)).pvalue.min() > 1e-3
+    for first, second in zip(np.hstack(by_slot).T, np.hstack(by_subject).T, strict=True):
+        assert stats.ks_2samp(first, second).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("ties", [False, True])

@@ -1,0 +1,104 @@
+"""Print the other figures of docs/validation.md.
+
+Run ``python -m tests.reference.measure_accuracy``.
+"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from rmst_factorial import RMSTWarning
+from rmst_factorial.simulation import Scenario, rejection_rates
+
+from ..inference.test_adjustment import equal_cells
+from .test_against_r import fit, reference
+
+
+def distances_from_r():
+    """Yield what is compared, and the distance of our values from R's."""
+
+    def relative(ours, theirs):
+        return np.abs(np.asarray(ours, float) / theirs - 1).max()
+
+    for trial in ("colon", "veteran"):
+        values = reference(trial)
+        cells = pd.DataFrame(values["cells"]).T[["rmst", "se"]].to_numpy()
+        yield (
+            "RMSTs and errors, relative",
+            relative(fit(trial).cells[["rmst", "std_err"]], cells),
+        )
+        for method in ("asymptotic", "groupwise", "permutation"):
+            for family in [
+                "terms",
+                *["tukey"] * (f"{method}_ci_lower" in values.get("tukey", ())),
+            ]:
+                theirs = pd.DataFrame(values[family]).set_index("label")
+                ours = fit(trial, method).multiple_comparisons(family).summary_frame()
+                yield (
+                    "statistics, relative",
+                    relative(ours["statistic"], theirs["statistic"]),
+                )
+                gaps = ours["pvalue_adj"] - theirs[f"{method}_pvalue_adj"]
+                yield f"{family}, {method}, adjusted p", gaps.abs().max()
+        stepwise = fit(trial, part="one_way_stepwise").multiple_comparisons(
+            adjust="step-down"
+        )
+        gaps = stepwise.pvalues - values["one_way_stepwise"]["asymptotic_pvalue_closed"]
+        yield "closed test, adjusted p", gaps.abs().max()
+        for scale in ("difference", "ratio", "loss-ratio"):
+            theirs = pd.Series(values["two_arms"][scale])
+            ours = (
+                fit(trial, part="two_arms")
+                .multiple_comparisons(scale=scale)
+                .summary_frame()
+            )
+            yield "two arms, relative", relative(ours.iloc[0][theirs.index], theirs)
+
+
+def distance_from_the_studentized_range(cells):
+    results, ranges = equal_cells(cells), np.linspace(0.5, 6.5, 13)
+    ours = [
+        results.multiple_comparisons(value=q * results.bse.iloc[0]).global_pvalue
+        for q in ranges
+    ]
+    return np.abs(ours - stats.studentized_range.sf(ranges, cells, np.inf)).max()
+
+
+def one_sided_error(family):
+    """The limiting error of one-sided claims from two-sided 90% intervals."""
+    results = equal_cells(4)
+    lower = results.conf_int(0.1, family)[0]
+    return results.multiple_comparisons(
+        family, value=lower, alternative="greater"
+    ).global_pvalue
+
+
+def error_rate(cells, B, procedure="groupwise", family="tukey", **options):
+    null = Scenario(stats.expon(scale=4), stats.expon(scale=20), [80] * cells, tau=6)
+    rates = rejection_rates(
+        null, family, procedure, runs=4000, B=B, rng=1, n_jobs=-1, progress=False, **options
+    )
+    row = rates[rates["measure"] == "fwer"].iloc[0]
+    return f"{100 * row.rate:.1f}% (SE {100 * row.std_err:.1f})"
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", RMSTWarning)
+    print(
+        pd.DataFrame(distances_from_r())
+        .groupby(0, sort=False)[1]
+        .max()
+        .to_string(header=False)
+    )
+    for cells in (range(3, 13), [20], [50]):
+        largest = max(map(distance_from_the_studentized_range, cells))
+        print(f"Studentized range, {list(cells)} cells: {largest:.1e}")
+    for family in ("dunnett", "tukey"):
+        print(f"One-sided claims, {family}: {100 * one_sided_error(family):.2f}%")
+    for cells in (8, 12, 20):
+        print(f"Tukey, {cells} cells of 80, B=1999: {error_rate(cells, 1999)}")
+    for procedure in ("groupwise", "permutation_bonf", "wild_rademacher"):
+        rate = error_rate(6, 1999, procedure, "grand-mean", scale="loss-ratio")
+        print(f"Loss ratios, 6 cells of 80, {procedure}: {rate}")
