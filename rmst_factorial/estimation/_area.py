@@ -5,6 +5,7 @@ position of every step on the (possibly weighted) time axis and then that of tau
 it has one row more than the counts.
 """
 
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from .._common.arrays import Floats, Ints
 BLOCK = 2**19
 
 _SMALL = 2**13
+_WIDE = 2**10
 
 
 def best_order(steps: int, replicates: int) -> Literal["C", "F"]:
@@ -28,10 +30,14 @@ def accumulate(operation: np.ufunc, values: NDArray[Any]) -> None:
     """Replace each row by the running sum or product of the rows so far.
 
     `ufunc.accumulate` waits for each result before it starts the next, and blocks other
-    threads meanwhile. Combining rows in pairs leaves it only a small array to do.
+    threads meanwhile. So wide arrays are done row by row, and in others the rows are
+    combined in pairs until only a small array is left for it.
     """
     if values.size <= _SMALL:
         operation.accumulate(values, axis=0, out=values)
+    elif values.shape[1] >= _WIDE and values.strides[1] == values.itemsize:
+        for previous, row in pairwise(values):
+            operation(previous, row, out=row)
     elif len(values) > 1:
         pairs = operation(values[:-1:2], values[1::2])
         accumulate(operation, pairs)
