@@ -76,11 +76,11 @@ def build_family(
 
     strata = _strata(layout, factor, by)
     if name is None:
-        own = [
-            hypothesis
-            for groups in strata
-            for hypothesis in _own(layout, contrast, ratio, None if plain else groups)
-        ]
+        own: list[Hypothesis] = []
+        for groups in strata:
+            found = _own(layout, contrast, ratio, None if plain else groups)
+            _require_few(len(found) * len(strata))
+            own += found
         return _family("Custom hypotheses", own)
     if name != "cells":
         strata = [groups for groups in strata if len(groups.names) > 1]

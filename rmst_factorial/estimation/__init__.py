@@ -6,7 +6,7 @@ from ._kaplan_meier import RiskTable
 from ._resampling import METHODS, Replicates, resample
 from ._sample import Cell, Estimates, Sample
 from ._wild import Multiplier, choose_multiplier
-from ._window import Weight, Window
+from ._window import Window
 
 __all__ = [
     "METHODS",
@@ -16,7 +16,6 @@ __all__ = [
     "Replicates",
     "RiskTable",
     "Sample",
-    "Weight",
     "Window",
     "choose_multiplier",
     "cumulative_integral",

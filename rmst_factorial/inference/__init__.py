@@ -3,14 +3,13 @@
 from ._adjust import ADJUSTMENTS, SIMULTANEOUS
 from ._equivalence import KINDS, decide_equivalence
 from ._hypotheses import Hypotheses
-from ._procedure import ALTERNATIVES, Outcome, Procedure
+from ._procedure import Outcome, Procedure
 from ._region import Ellipsoid
 from ._scale import SCALES, Evidence, UndefinedRatioError
 from ._wald import covariance
 
 __all__ = [
     "ADJUSTMENTS",
-    "ALTERNATIVES",
     "KINDS",
     "SCALES",
     "SIMULTANEOUS",

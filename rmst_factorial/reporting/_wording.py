@@ -118,7 +118,7 @@ def _cautions(analysis: Analysis) -> Iterable[str]:
     if (tests := analysis.interactions) and tests.outcome.reject.any():
         shown = pvalues(tests, tests.outcome.pvalues)
         significant = [
-            f"{label} (p = {p})".replace("= <", "< ")
+            f"{label} (unadjusted p = {p})".replace("= <", "< ")
             for label, p, reject in zip(
                 tests.family.labels, shown, tests.outcome.reject, strict=True
             )
