@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import joblib
+
 from rmst_factorial import datasets
 from rmst_factorial import simulation as sim
 
@@ -26,11 +28,23 @@ def against_the_floor():
         report(f"{name}, floor", f"{least:.4f} s")
         for method, time in zip(methods, times, strict=True):
             report(f"{name}, {method}", f"{time:.4f} s, {time / least:.3g} x the floor")
-    one, two = seconds(*(analysis(cases[1][1], n_jobs=n) for n in (1, 2)), repeats=7)
-    report("4 x 25,000, groupwise, n_jobs=2", f"{two:.3f} s, {one / two:.2f} x faster")
     colon = partial(analysis, datasets.load_colon(), "rx * sex", 1825)
     single, stepwise = seconds(colon(), colon(adjust="step-down"), repeats=51)
     report("colon, Tukey, step-down", f"{stepwise / single:.2f} x single-step")
+
+
+def workers():
+    data = synthetic(4, 25_000)
+
+    def in_processes():
+        with joblib.parallel_config(backend="loky"):
+            analysis(data, n_jobs=2)()
+
+    one, *times = seconds(analysis(data), analysis(data, n_jobs=2), in_processes, repeats=7)
+    for kind, time in zip(("threads", "processes"), times, strict=True):
+        report(
+            f"4 x 25,000, groupwise, two {kind}", f"{time:.2f} s, {one / time:.2f} x faster"
+        )
 
 
 def scaling():

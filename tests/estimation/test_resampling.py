@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import combinations
 
+import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -198,11 +199,13 @@ def test_large_samples_are_dealt_with_wide_keys():
 
 
 @pytest.mark.parametrize("method", ["groupwise", "permutation", "wild"])
-def test_threads_do_not_change_the_replicates(monkeypatch, colon_model, method):
+def test_workers_do_not_change_the_replicates(monkeypatch, colon_model, method):
     monkeypatch.setattr(_resampling, "_TASK", 2**15)
     one, *others = (
         replicates_of(colon_model.fit(method, 400, rng=5, n_jobs=n)) for n in (1, 2, -1)
     )
     assert len(np.unique(one[0], axis=0)) == 400  # No task repeats another's stream.
+    with joblib.parallel_config(backend="loky"):
+        others.append(replicates_of(colon_model.fit(method, 400, rng=5, n_jobs=2)))
     for other in others:
         assert_array_equal(one, other)
