@@ -1,6 +1,7 @@
 """Run a resampling scheme. Every scheme returns the same two arrays."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -62,14 +63,21 @@ def resample(
         scheme = Groupwise(sample) if method == "groupwise" else Permutation(sample)
 
     def draw(task: slice) -> tuple[Floats, Floats]:
+        _keep_freed_memory()
         return scheme.draw(child_generator(seed, task.start), task.stop - task.start)
-
-    # glibc hands freed memory back to the system until it has once freed a large
-    # block. Without this, every block of replicates would fault its pages in anew.
-    np.empty(24 * 2**20, dtype=np.uint8)
 
     tasks = list(blocks(B, scheme.cost + cells, _TASK))
     deviations, variances = np.empty((2, cells, B))
     for index, drawn in enumerate(runner.map(draw, tasks, "replicates")):
         deviations[:, tasks[index]], variances[:, tasks[index]] = drawn
     return Replicates(deviations.T, variances.T, scheme.centres, scheme.linear)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each block of replicates the cost of faulting its pages in anew.
+
+    glibc hands freed memory back to the system until a process has once freed a large
+    block.
+    """
+    np.empty(24 * 2**20, dtype=np.uint8)

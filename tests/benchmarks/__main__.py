@@ -16,7 +16,7 @@ SECTIONS = {
     "r": rivals.against_r,
     "python": rivals.against_python,
     "floor": own.against_the_floor,
-    "workers": own.workers,
+    "threads": own.threads,
     "scaling": own.scaling,
     "memory": own.memory,
     "simulation": own.simulation,

@@ -6,8 +6,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-import joblib
-
 from rmst_factorial import datasets
 from rmst_factorial import simulation as sim
 
@@ -33,18 +31,10 @@ def against_the_floor():
     report("colon, Tukey, step-down", f"{stepwise / single:.2f} x single-step")
 
 
-def workers():
+def threads():
     data = synthetic(4, 25_000)
-
-    def in_processes():
-        with joblib.parallel_config(backend="loky"):
-            analysis(data, n_jobs=2)()
-
-    one, *times = seconds(analysis(data), analysis(data, n_jobs=2), in_processes, repeats=7)
-    for kind, time in zip(("threads", "processes"), times, strict=True):
-        report(
-            f"4 x 25,000, groupwise, two {kind}", f"{time:.2f} s, {one / time:.2f} x faster"
-        )
+    one, two = seconds(analysis(data), analysis(data, n_jobs=2), repeats=7)
+    report("4 x 25,000, groupwise, n_jobs=2", f"{two:.2f} s, {one / two:.2f} x faster")
 
 
 def scaling():
