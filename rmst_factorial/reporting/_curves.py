@@ -133,7 +133,9 @@ def _numbers_at_risk(ax: Axes, cells: Sequence[Cell], stubs: Sequence[str]) -> N
             **LITERAL | style,
         )
 
-    ticks = [tick for tick in ax.get_xticks() if 0 <= tick <= ax.get_xlim()[1]]
+    # A tick at 0.30000000000000004 would miss the subjects who leave at 0.3.
+    ticks = [float(f"{t:.12g}") for t in ax.get_xticks() if 0 <= t <= ax.get_xlim()[1]]
+    ax.set_xticks(ticks)
     gap = 6 + 3 * len(str(max(cell.size for cell in cells)))
     put("At risk", 0, gap + 14, 40, ha="right", fontweight="bold")
     heights = np.array([10.5 * stub.count("\n") + 13 for stub in stubs])  # In points.

@@ -75,6 +75,14 @@ def test_survival_curves_areas_and_numbers_at_risk():
     assert_allclose(hazard[1:-1], np.cumsum(events / at_risk))
 
 
+def test_numbers_at_risk_do_not_depend_on_the_unit():
+    def counts(unit):
+        results = fit(DATA.assign(time=DATA.time / unit), "a", tau=3 / unit)
+        return [t.get_text() for t in results.plot_survival().axes[0].texts[1:]]
+
+    assert counts(10) == counts(1)
+
+
 def test_interaction_plot(colon_fit):
     ax = colon_fit.plot_interaction().axes[0]
     assert_allclose(ax.lines[1].get_ydata(), colon_fit.params[1::2])
