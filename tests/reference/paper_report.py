@@ -4,13 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from rmst_factorial.simulation import paper_scenario
 
 HERE = Path(__file__).parent
 PAPER_RUNS = 5000
 SETTING = ["family", "hypothesis", "survival", "censoring"]
-SIZES = ["small", "medium", "large"]
+COLOURS = {"small": "#D55E00", "medium": "#56B4E9", "large": "#009E73"}
 
 
 def censoring_rates():
@@ -47,6 +48,7 @@ def write(power, errors, folder):
     spread = errors.groupby(["procedure", "size"], sort=False)["percent"].agg(
         lambda x: f"{x.mean():.1f} ({x.min():.1f} to {x.max():.1f})"
     )
+    mean_z = both.pivot_table("z", SETTING[2:], "procedure", margins=True, sort=False)
     parts = [
         "Censoring rates, ours / the paper's: at most "
         f"{abs(ours - paper).max(axis=None):.4f} apart",
@@ -56,13 +58,9 @@ def write(power, errors, folder):
         f"{both['z'].std():.2f} and largest size {both['z'].abs().max():.2f}",
         markdown(both.pivot_table("cell", SETTING, "procedure", "first", sort=False)),
         "Mean z",
-        markdown(
-            both.pivot_table("z", SETTING[2:], "procedure", margins=True, sort=False).round(
-                2
-            )
-        ),
+        markdown(mean_z.round(2)),
         "Family-wise error in percent: mean (range) over settings and families",
-        markdown(spread.unstack(sort=False)[SIZES]),
+        markdown(spread.unstack(sort=False)[list(COLOURS)]),
     ]
     (folder / "report.md").write_text("\n\n".join(parts) + "\n")
     plot_errors(errors).savefig(folder / "error_rates.png", dpi=110)
@@ -70,14 +68,10 @@ def write(power, errors, folder):
 
 
 def plot_errors(errors):
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(9, 4.4), layout="constrained")
     ax = figure.subplots()
     procedures = errors.groupby("procedure")["percent"].mean().sort_values().index
-    for index, (size, colour) in enumerate(
-        zip(SIZES, ["#D55E00", "#56B4E9", "#009E73"], strict=True)
-    ):
+    for index, (size, colour) in enumerate(COLOURS.items()):
         groups = errors[errors["size"] == size].groupby("procedure")["percent"]
         boxes = ax.boxplot(
             [groups.get_group(procedure) for procedure in procedures],
