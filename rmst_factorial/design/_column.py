@@ -43,10 +43,9 @@ class Column:
         if isinstance(series.dtype, pd.SparseDtype):
             series = series.sparse.to_dense()
         if isinstance(series.dtype, pd.CategoricalDtype):
-            items = [_trimmed(item) for item in series.cat.categories.array]
-            order = dict.fromkeys(label(item) for item in items if item is not None)
+            items = _trimmed(series.cat.categories)
             values = _from_codes(series.cat.codes.to_numpy(), items, series.cat.ordered)
-            return cls(name, values, tuple(order))
+            return cls(name, values, tuple(dict.fromkeys(filter(None, _labels(items)))))
         if series.dtype.kind in "biufmM":
             return cls(name, _widened(series))
         try:
@@ -56,7 +55,7 @@ class Column:
                 f"{name!r} holds values that are neither numbers nor labels ({error}). "
                 "Give one number or label for each subject, and several factors as a frame."
             ) from error
-        return cls(name, _from_codes(codes, [_trimmed(x) for x in uniques.tolist()]))
+        return cls(name, _from_codes(codes, _trimmed(uniques)))
 
     @property
     def is_text(self) -> bool:
@@ -70,7 +69,7 @@ class Column:
 
     def texts(self) -> list[str]:
         """The distinct strings that occur."""
-        return self.values.dropna().unique().tolist()
+        return self.values.dropna().unique().to_numpy().tolist()
 
     def take(self, rows: Bools | Ints) -> Self:
         """Keep some rows."""
@@ -82,7 +81,8 @@ class Column:
             return self
         text = self.values.cat.remove_unused_categories().cat
         items = [
-            int(t) if t.isdigit() and len(t) < 16 else float(t) for t in text.categories
+            int(t) if t.isdigit() and len(t) < 16 else float(t)
+            for t in text.categories.to_numpy()
         ]
         return replace(self, values=_from_codes(text.codes.to_numpy(), items))
 
@@ -144,7 +144,7 @@ def as_series(name: str, data: Any) -> pd.Series:
 
 def label(level: object) -> str:
     """Write a level so that 1, 1.0 and "1" read the same."""
-    if type(level) is str and level.isascii():
+    if isinstance(level, str) and level.isascii():
         return level.strip()
     if isinstance(level, bool | np.bool_ | numbers.Integral):
         return str(level)
@@ -152,7 +152,8 @@ def label(level: object) -> str:
         number = float(str(level))  # The text of a float32 hides its binary error.
         whole = number.is_integer() and abs(number) < 1e16
         return str(int(number)) if whole else f"{number:.12g}"
-    return unicodedata.normalize("NFC", str(level)).translate(_INVISIBLE).strip()
+    text = level if isinstance(level, str) else str(level)  # An enum of text is its value.
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:
@@ -172,10 +173,21 @@ def case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:
     ]
 
 
-def _trimmed(item: object) -> object:
-    if isinstance(item, bytes):  # As pandas.read_sas gives them.
-        item = item.decode(errors="backslashreplace")
-    return (label(item) or None) if isinstance(item, str) else item
+def _trimmed(distinct: pd.Index) -> list[Any]:
+    """Turn each text into its label, or into None if it is empty."""
+    if distinct.inferred_type == "string":
+        texts = distinct.to_numpy().tolist()
+        if "".join(texts).isascii():  # The usual case, and far quicker.
+            return [text.strip() or None for text in texts]
+    items = [  # pandas.read_sas gives bytes.
+        item.decode(errors="backslashreplace") if isinstance(item, bytes) else item
+        for item in distinct.array
+    ]
+    return [(label(item) or None) if isinstance(item, str) else item for item in items]
+
+
+def _labels(trimmed: Iterable[object]) -> list[str | None]:
+    return [x if x is None or isinstance(x, str) else label(x) for x in trimmed]
 
 
 def _widened(series: pd.Series) -> pd.Series:
@@ -209,7 +221,6 @@ def _from_codes(codes: Ints, items: Sequence[object], ordered: bool = False) -> 
     elif kind in ("timedelta", "timedelta64"):
         distinct = pd.to_timedelta(distinct)
     else:
-        labels = [None if item is None else label(item) for item in distinct]
-        merged, categories = pd.factorize(np.array(labels, dtype=object))
+        merged, categories = pd.factorize(np.array([*_labels(items), None], dtype=object))
         return pd.Series(pd.Categorical.from_codes(merged[codes], categories, ordered))
     return _widened(distinct.iloc[codes].reset_index(drop=True))

@@ -112,14 +112,15 @@ class Design:
         event = read_events(columns.event, columns.event_usage)
         keep = _complete_rows([columns.time, columns.event, *columns.factors], missing)
         tau, start = _window(tau, start, unit, columns.time.name)
-        time, event = merge_ties(time[keep], tau), event[keep]
-        _require_events(time, event, tau, columns.event.name)
 
         factors = [
             Factor.read(column if keep.all() else column.take(keep))
             for column in columns.factors
         ]
         cell, cells = _assign_cells(factors)
+        time, event = merge_ties(time[keep], tau), event[keep]
+        _require_events(time, event, tau, columns.event.name)
+
         doubts = [warning for factor in factors for warning in factor.warnings()]
         names, levels = [f.name for f in factors], [f.levels for f in factors]
         try:

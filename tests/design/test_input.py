@@ -1,6 +1,7 @@
 """An ordinary frame gives the same result as a clean one."""
 
 import datetime
+import enum
 import gc
 import weakref
 from decimal import Decimal
@@ -334,3 +335,14 @@ def test_the_model_keeps_nothing_of_the_frame():
     gc.collect()
     assert alive() is None
     assert_frame_equal(made.fit("asymptotic").cells, EXPECTED)
+
+
+@pytest.mark.parametrize("other", ["q", "é"])
+@pytest.mark.parametrize("dtype", [object, "category"])
+def test_an_enum_of_text_reads_as_its_values(other, dtype):
+    arm = enum.Enum("Arm", {"FIRST": "p", "SECOND": other}, type=str)
+    members = [arm.FIRST if level == "p" else arm.SECOND for level in CLEAN.b]
+    results = fit(CLEAN.assign(b=pd.Series(members, dtype=object).astype(dtype)))
+    assert_allclose(results.params, EXPECTED.rmst, rtol=1e-14)
+    family = results.multiple_comparisons("dunnett", factor="b", control=arm.SECOND)
+    assert list(family.params.index) == [f"b[p] - b[{other}]"]
