@@ -1,7 +1,7 @@
 """Pass a request through the layers: design, then inference, ready for reporting."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -60,23 +60,18 @@ class Analyst:
             self.facts.design.layout, contrast, ratio=self._ratio, **selection
         )
 
-    def evidence(self, family: Family) -> Evidence:
-        """The fit on this scale."""
-        facts = self.facts
-        return Evidence.on_scale(
-            self.scale,
-            facts.method,
-            facts.sample.estimates,
-            self.replicates,
-            facts.design.layout.labels,
-            family.matrices,
-        )
-
     def test(self, family: Family, value: Any = None, **options: Any) -> Analysis:
         """Test a family; `options` are those of `Procedure`."""
+        return self.test_with_evidence(family, value, **options)[0]
+
+    def test_with_evidence(
+        self, family: Family, value: Any, **options: Any
+    ) -> tuple[Analysis, Evidence]:
+        """Also return the fit on this scale, for regions and for other levels."""
         procedure = self._procedure(family, **options)
         values = self._values(family, value)
-        return self._analysis(family, values, procedure, procedure.test(values))
+        analysis = self._analysis(family, values, procedure, procedure.test(values))
+        return analysis, procedure.evidence
 
     def test_one(self, r_matrix: Any, alpha: float = 0.05) -> Analysis:
         """Test one hypothesis."""
@@ -91,7 +86,7 @@ class Analyst:
 
     def test_margins(
         self, family: Family, margin: Any, kind: str, value: Any, **options: Any
-    ) -> tuple[EquivalenceTest, list[RMSTWarning]]:
+    ) -> tuple[EquivalenceTest, Sequence[RMSTWarning]]:
         """Test a family for equivalence."""
         kind = choice("kind", kind, KINDS)
         margins = read_margins(family, self._in_unit("margin", margin), self._ratio)
@@ -99,7 +94,7 @@ class Analyst:
         values = self._values(family, value)
         outcome, low, high = decide_equivalence(procedure, values, margins, kind)
         analysis = self._analysis(family, values, procedure, outcome)
-        return EquivalenceTest(analysis, kind, margins, (low, high)), procedure.warnings()
+        return EquivalenceTest(analysis, kind, margins, (low, high)), analysis.warnings
 
     def vary_tau(
         self, family: Family, taus: Iterable[Any] | None, alpha: float
@@ -137,8 +132,16 @@ class Analyst:
         return null_values(family, self._in_unit("value", value), horizons, self._ratio)
 
     def _procedure(self, family: Family, **options: Any) -> Procedure:
-        hypotheses = Hypotheses(family.labels, family.matrices)
-        return Procedure(self.evidence(family), hypotheses, **options)
+        facts, hypotheses = self.facts, Hypotheses(family.labels, family.matrices)
+        evidence = Evidence.on_scale(
+            self.scale,
+            facts.method,
+            facts.sample.estimates,
+            self.replicates,
+            facts.design.layout.labels,
+            hypotheses.matrices,
+        )
+        return Procedure(evidence, hypotheses, **options)
 
     def _analysis(
         self, family: Family, values: list[Floats], procedure: Procedure, outcome: Outcome

@@ -12,6 +12,7 @@ from . import reporting
 from ._analyses import Analyst
 from ._common.checks import known_options
 from ._common.warnings import emit
+from .design import SELECTION
 from .estimation import Replicates
 from .inference import covariance
 
@@ -23,8 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = ["RMSTANOVAResults"]
 
-_SELECTION = ("factor", "by", "control")
-_PROCEDURE = ("alpha", "adjust", "alternative")
+_OPTIONS = (*SELECTION, "value", "alpha", "adjust", "alternative", "scale")
 
 
 class RMSTANOVAResults(reporting.Displayable):
@@ -285,13 +285,11 @@ class RMSTANOVAResults(reporting.Displayable):
         """
         analyst = self._analyst.on(scale)
         family = analyst.family(contrast, factor=factor, by=by, control=control)
-        analysis = analyst.test(
+        analysis, evidence = analyst.test_with_evidence(
             family, value, alpha=alpha, adjust=adjust, alternative=alternative
         )
         emit(analysis.warnings)
-        return reporting.MultipleComparisons(
-            analysis, analyst.evidence(family), self._model
-        )
+        return reporting.MultipleComparisons(analysis, evidence, self._model)
 
     def conf_int(
         self, alpha: float = 0.05, contrast: Any = None, **options: Any
@@ -323,7 +321,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> bool(limits.loc["sex[male] - sex[female]", 0] < 0)
         True
         """
-        known_options("conf_int", options, (*_SELECTION, "value", *_PROCEDURE, "scale"))
+        known_options("conf_int", options, _OPTIONS)
         if contrast is not None:
             return self.multiple_comparisons(contrast, alpha=alpha, **options).conf_int()
         if options:
@@ -378,12 +376,10 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> test.summary_frame()["reject"].to_dict()
         {'rx[Lev] - rx[Obs]': False, 'rx[Lev+5FU] - rx[Obs]': True}
         """
-        known_options(
-            "equivalence_test", options, (*_SELECTION, "value", *_PROCEDURE, "scale")
-        )
+        known_options("equivalence_test", options, _OPTIONS)
         analyst = self._analyst.on(options.pop("scale", "difference"))
         family = analyst.family(
-            contrast, **{key: options.pop(key, None) for key in _SELECTION}
+            contrast, **{key: options.pop(key, None) for key in SELECTION}
         )
         test, warnings = analyst.test_margins(
             family, margin, kind, options.pop("value", None), **options
@@ -511,7 +507,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> figure = res.plot_tau_sensitivity(factor="rx", control="Obs")
         """
-        known_options("plot_tau_sensitivity", options, (*_SELECTION, "scale"))
+        known_options("plot_tau_sensitivity", options, (*SELECTION, "scale"))
         analyst = self._analyst.asymptotic().on(options.pop("scale", "difference"))
         family = analyst.family(contrast, **options)
         outcomes, warnings = analyst.vary_tau(family, taus, alpha)

@@ -2,7 +2,7 @@
 
 from ._by_cell import by_cell, planned_layout, weights_by_cell
 from ._design import Design
-from ._families import FAMILY_NAMES, Family, build_family, interactions_under
+from ._families import FAMILY_NAMES, SELECTION, Family, build_family, interactions_under
 from ._hypothesis import Hypothesis
 from ._layout import Layout
 from ._namespace import caller_namespace
@@ -13,6 +13,7 @@ from ._terms import term_hypotheses
 
 __all__ = [
     "FAMILY_NAMES",
+    "SELECTION",
     "Design",
     "Family",
     "Hypothesis",

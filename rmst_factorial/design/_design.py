@@ -164,7 +164,8 @@ def _name(vector: Any, default: str) -> str:
 
 
 def _complete_rows(columns: Sequence[Column], missing: str) -> Bools:
-    gaps = {column.name: column.missing for column in columns}
+    masks = [column.missing for column in columns]
+    gaps = {column.name: mask for column, mask in zip(columns, masks, strict=True)}
     counts = ", ".join(
         f"{name!r} in {counted(int(rows.sum()), 'row')}"
         for name, rows in gaps.items()
@@ -174,7 +175,7 @@ def _complete_rows(columns: Sequence[Column], missing: str) -> Bools:
         raise ValueError(
             f"Values are missing: {counts}. Fill them in, or use missing='drop'."
         )
-    keep = ~np.any([column.missing for column in columns], axis=0)
+    keep = ~np.any(masks, axis=0)
     if not keep.any():
         cause = f"values are missing: {counts}" if counts else "none were given"
         raise ValueError(f"No rows are left, as {cause}. Check the data and the subset.")

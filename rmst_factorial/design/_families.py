@@ -28,6 +28,9 @@ _TITLES = {
 }
 FAMILY_NAMES = tuple(_TITLES)
 
+#: The options of `build_family` that users give.
+SELECTION = ("factor", "by", "control")
+
 _Rows = Iterator[tuple[str, Floats]]
 
 

@@ -1,6 +1,6 @@
 """Internal: from estimates, replicates and hypotheses to p-values and intervals."""
 
-from ._adjust import ADJUSTMENTS, SIMULTANEOUS
+from ._adjust import ADJUSTMENTS, SIMULTANEOUS, default_adjustment
 from ._equivalence import KINDS, decide_equivalence
 from ._hypotheses import Hypotheses
 from ._procedure import Outcome, Procedure
@@ -21,4 +21,5 @@ __all__ = [
     "UndefinedRatioError",
     "covariance",
     "decide_equivalence",
+    "default_adjustment",
 ]

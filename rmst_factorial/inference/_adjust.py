@@ -14,6 +14,11 @@ SIMULTANEOUS = ("single-step", "bonferroni", "none")
 JOINT = ("single-step", "step-down")
 
 
+def default_adjustment(method: str) -> str:
+    """Permutation does not reproduce the joint distribution, so it takes Bonferroni."""
+    return "bonferroni" if method == "permutation" else "single-step"
+
+
 def adjusted_pvalues(null: NullDistribution, local: Floats, adjust: str) -> Floats:
     """Adjust a family's p-values. The results are not yet cut off at 1."""
     floored = np.maximum(local, null.floor)

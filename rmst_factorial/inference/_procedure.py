@@ -9,7 +9,14 @@ import numpy as np
 from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import choice, counted, listing, probability
 from .._common.warnings import ResolutionWarning, RMSTWarning
-from ._adjust import ADJUSTMENTS, JOINT, SIMULTANEOUS, adjusted_pvalues, local_level
+from ._adjust import (
+    ADJUSTMENTS,
+    JOINT,
+    SIMULTANEOUS,
+    adjusted_pvalues,
+    default_adjustment,
+    local_level,
+)
 from ._gaussian import GaussianNull
 from ._hypotheses import Hypotheses
 from ._null import NullDistribution, oriented
@@ -64,7 +71,7 @@ class Procedure:
         alternative: str = "two-sided",
     ) -> None:
         if adjust is None:
-            adjust = "bonferroni" if evidence.method == "permutation" else "single-step"
+            adjust = default_adjustment(evidence.method)
         self.evidence = evidence
         self.hypotheses = hypotheses
         self.alpha = probability("alpha", alpha)

@@ -68,8 +68,6 @@ class ResampledNull:
         return self._last_level_within(alpha, tests * self._levels)
 
     def critical_scores(self, level: float) -> Floats:
-        if math.isnan(level):
-            return np.full(len(self._hypotheses), np.inf)
         position = self._B - 1 - round(level * self._B)
         quantiles = [
             np.partition(replicated, position, axis=1)[:, position].copy()

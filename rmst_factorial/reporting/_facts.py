@@ -89,9 +89,9 @@ class Analysis:
         """Whether the estimates are ratios."""
         return self.outcome.scale != "difference"
 
-    def series(self, values: Any, name: str | None = None) -> pd.Series:
+    def series(self, values: Any) -> pd.Series:
         """Label one value for each hypothesis."""
-        return pd.Series(values, index=self.family.labels, name=name, copy=True)
+        return pd.Series(values, index=self.family.labels, copy=True)
 
     def frame(self, columns: dict[Any, Any]) -> pd.DataFrame:
         """Label columns with one value for each hypothesis."""

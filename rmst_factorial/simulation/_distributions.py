@@ -139,12 +139,6 @@ class StepCurve:
         self._survival = np.append(1.0, survival)
 
     @classmethod
-    def of_events(cls, time: Floats, event: Bools) -> Self:
-        """The curve of the event times."""
-        table = RiskTable.count(time, event)
-        return cls(table.times, table.survival())
-
-    @classmethod
     def of_censoring(cls, time: Floats, event: Bools) -> Self:
         """The curve of the censoring times, which ends with the last observation.
 

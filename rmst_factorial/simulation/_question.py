@@ -7,12 +7,12 @@ import numpy as np
 
 from .._common.arrays import Bools
 from .._common.checks import choice, known_options
-from ..design import Family, Hypothesis, build_family, null_values
+from ..design import SELECTION, Family, Hypothesis, build_family, null_values
 from ..estimation import Estimates, Replicates
 from ..inference import ADJUSTMENTS, SCALES, SIMULTANEOUS, Evidence, Hypotheses, Procedure
 from ._scenario import Scenario
 
-OPTIONS = ("factor", "by", "control", "value", "adjust", "alternative", "scale")
+OPTIONS = (*SELECTION, "value", "adjust", "alternative", "scale")
 
 #: True RMSTs are numerical integrals; smaller relative differences count as none.
 _ACCURACY = 1e-8
@@ -38,7 +38,7 @@ class Question:
         self.adjust = None if adjust is None else choice("adjust", adjust, ADJUSTMENTS)
         self._alpha = alpha
         ratio = self._scale != "difference"
-        selection = {key: options.get(key) for key in ("factor", "by", "control")}
+        selection = {key: options.get(key) for key in SELECTION}
         family = build_family(scenario._layout, contrast, ratio=ratio, **selection)
         horizons = np.full(len(self._cells), scenario.tau)
         self.values = null_values(family, options.get("value"), horizons, ratio)

@@ -23,6 +23,7 @@ from .._common.tasks import Runner
 from .._common.warnings import emit
 from ..design import by_cell
 from ..estimation import METHODS
+from ..inference import default_adjustment
 from ._question import OPTIONS, Question
 from ._rates import rate_and_error, require_scenario
 from ._scenario import Scenario
@@ -230,7 +231,7 @@ def _asymptotic_power(
             "Choose an earlier tau or a longer follow-up."
         )
     estimates = replace(question.truth, variances=variances / shares)
-    adjust = question.adjust or ("bonferroni" if method == "permutation" else "single-step")
+    adjust = question.adjust or default_adjustment(method)
     # The first step of a stepwise procedure is its simultaneous counterpart.
     adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(adjust, adjust)
     procedure = question.procedure("asymptotic", adjust, estimates, None)

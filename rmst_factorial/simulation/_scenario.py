@@ -121,7 +121,7 @@ class Scenario:
         scenario = cls.__new__(cls)
         scenario._define(
             layout,
-            [StepCurve.of_events(cell.time, cell.event) for cell in sources],
+            [StepCurve(cell.curve.times, cell.curve.survival()) for cell in sources],
             [StepCurve.of_censoring(cell.time, cell.event) for cell in sample.cells],
             [cell.size for cell in sample.cells] if n is None else n,
             design.tau,
