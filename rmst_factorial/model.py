@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ._common.checks import RandomSource, choice, seed_from, whole
 from ._common.tasks import Runner
 from ._common.warnings import emit
-from .design import Design, caller_namespace, term_hypotheses, weights_by_cell
+from .analysis import Facts
+from .design import term_hypotheses, weights_by_cell
 from .estimation import (
     METHODS,
     Multiplier,
@@ -20,7 +21,7 @@ from .estimation import (
     diagnose,
     resample,
 )
-from .reporting import Facts
+from .inputs import Dataset, caller_namespace
 from .results import RMSTANOVAResults
 
 __all__ = ["RMSTANOVA"]
@@ -93,7 +94,7 @@ class RMSTANOVA:
         time_weight: _TimeWeight = None,
     ) -> None:
         options = {"tau": tau, "start": start, "missing": missing}
-        self._adopt(Design.from_arrays(time, event, groups, **options), time_weight)
+        self._adopt(Dataset.from_arrays(time, event, groups, **options), time_weight)
 
     @classmethod
     def from_formula(
@@ -142,11 +143,11 @@ class RMSTANOVA:
         namespace = caller_namespace(eval_env)
         model = cls.__new__(cls)
         model._adopt(
-            Design.from_formula(formula, data, subset, namespace, **options), time_weight
+            Dataset.from_formula(formula, data, subset, namespace, **options), time_weight
         )
         return model
 
-    def _adopt(self, design: Design, time_weight: _TimeWeight) -> None:
+    def _adopt(self, design: Dataset, time_weight: _TimeWeight) -> None:
         weights = weights_by_cell(design.layout, time_weight)
         # Cells with the same weight share one window, and still do after pickling.
         shared = {id(w): Window(design.tau, design.start, w) for w in weights}

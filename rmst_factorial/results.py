@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from . import reporting
-from ._analyses import Analyst
 from ._common.checks import known_options
 from ._common.warnings import emit
+from .analysis import Analysis, Analyst, Facts
 from .design import SELECTION
 from .estimation import Replicates
 from .inference import covariance
@@ -47,11 +47,11 @@ class RMSTANOVAResults(reporting.Displayable):
     """
 
     _model: RMSTANOVA
-    _facts: reporting.Facts
+    _facts: Facts
     _analyst: Analyst
 
     def __init__(
-        self, model: RMSTANOVA, facts: reporting.Facts, replicates: Replicates | None
+        self, model: RMSTANOVA, facts: Facts, replicates: Replicates | None
     ) -> None:
         vars(self).update(_model=model, _facts=facts, _analyst=Analyst(facts, replicates))
 
@@ -381,11 +381,11 @@ class RMSTANOVAResults(reporting.Displayable):
         family = analyst.family(
             contrast, **{key: options.pop(key, None) for key in SELECTION}
         )
-        test, warnings = analyst.test_margins(
+        analysis, *claim = analyst.test_margins(
             family, margin, kind, options.pop("value", None), **options
         )
-        emit(warnings)
-        return test
+        emit(analysis.warnings)
+        return reporting.EquivalenceTest(analysis, *claim)
 
     def plot_survival(
         self, ax: Axes | None = None, *, at_risk: bool = True, shade: bool = True
@@ -519,9 +519,7 @@ class RMSTANOVAResults(reporting.Displayable):
     def _labels(self) -> list[str]:
         return list(self._facts.design.layout.labels)
 
-    def _overview(
-        self, alpha: float
-    ) -> tuple[reporting.Analysis, reporting.Analysis, reporting.Analysis]:
+    def _overview(self, alpha: float) -> tuple[Analysis, Analysis, Analysis]:
         analyst = self._analyst
         terms = analyst.test(analyst.family("terms"), alpha=alpha)
         return analyst.cell_intervals(alpha), terms, analyst.test_one(None, alpha)

@@ -16,10 +16,15 @@ ROOT = Path(rmst_factorial.__file__).parent
 LAYERS = {
     "_common": ("", "pandas patsy"),
     "design": ("_common", "statsmodels"),
+    "inputs": ("_common design", "statsmodels"),
     "estimation": ("_common", "pandas patsy"),
-    "inference": ("_common estimation", "pandas patsy"),
-    "reporting": ("_common design estimation inference", "patsy scipy"),
-    "simulation": ("_common design estimation inference", "patsy"),
+    "inference": ("_common design estimation", "pandas patsy"),
+    "analysis": ("_common design inputs estimation inference", "patsy"),
+    "reporting": ("_common design estimation inference analysis", "patsy scipy"),
+    "simulation": (
+        "_common design inputs estimation inference analysis reporting",
+        "patsy",
+    ),
     "datasets": ("_common", "patsy"),
 }
 
@@ -27,11 +32,12 @@ LAYERS = {
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_flow_one_way(layer):
     inner, outer = set(), set()
-    for path in (ROOT / layer).glob("*.py"):
+    for path in (ROOT / layer).rglob("*.py"):
+        depth = len(path.relative_to(ROOT).parts)
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 outer.update(alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.level != 1:
+            elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
                 (inner if node.level else outer).add(node.module.split(".")[0])
     allowed, forbidden = (set(names.split()) for names in LAYERS[layer])
     assert inner <= allowed

@@ -1,33 +1,37 @@
-"""Internal: from a formula and a frame to clean columns, cells and hypotheses."""
+"""Internal: cells, terms and families of hypotheses. This part sees no rows."""
 
 from ._by_cell import by_cell, planned_layout, weights_by_cell
-from ._design import Design
 from ._families import FAMILY_NAMES, SELECTION, Family, build_family, interactions_under
 from ._hypothesis import Hypothesis
-from ._layout import Layout
-from ._namespace import caller_namespace
+from ._layout import (
+    Layout,
+    Positions,
+    crossed_terms,
+    require_few_cells,
+    require_few_factors,
+)
 from ._null_values import null_values, read_margins, region_point
-from ._response import in_time_unit
 from ._specification import one_hypothesis
 from ._terms import term_hypotheses
 
 __all__ = [
     "FAMILY_NAMES",
     "SELECTION",
-    "Design",
     "Family",
     "Hypothesis",
     "Layout",
+    "Positions",
     "build_family",
     "by_cell",
-    "caller_namespace",
-    "in_time_unit",
+    "crossed_terms",
     "interactions_under",
     "null_values",
     "one_hypothesis",
     "planned_layout",
     "read_margins",
     "region_point",
+    "require_few_cells",
+    "require_few_factors",
     "term_hypotheses",
     "weights_by_cell",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.checks import listing
-from ._column import label
+from .._common.labels import label
 from ._groups import Groups
 from ._layout import Layout, crossed_terms, require_few_cells, require_few_factors
 

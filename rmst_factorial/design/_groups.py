@@ -8,7 +8,7 @@ import numpy as np
 
 from .._common.arrays import Floats
 from .._common.checks import listing
-from ._column import label
+from .._common.labels import label
 from ._layout import Layout, Positions
 
 _MAX_NAMED_GROUPS = 8

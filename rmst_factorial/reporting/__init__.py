@@ -1,22 +1,19 @@
 """Internal: tables, plots and the objects that tests return. No statistic is computed."""
 
 from ._comparisons import MultipleComparisons
-from ._curves import plot_cumulative_hazard, plot_survival
 from ._equivalence import EquivalenceTest
-from ._facts import Analysis, Facts
-from ._fit import cell_frame, fit_summary
-from ._interaction import plot_interaction
 from ._region import ConfidenceRegion
-from ._sensitivity import plot_tau_sensitivity
-from ._summary import Displayable, Summary
 from ._wald import TermTests, WaldTest
+from .plots._curves import plot_cumulative_hazard, plot_survival
+from .plots._interaction import plot_interaction
+from .plots._sensitivity import plot_tau_sensitivity
+from .tables._overview import cell_frame, fit_summary
+from .tables._summary import Displayable, Summary
 
 __all__ = [
-    "Analysis",
     "ConfidenceRegion",
     "Displayable",
     "EquivalenceTest",
-    "Facts",
     "MultipleComparisons",
     "Summary",
     "TermTests",

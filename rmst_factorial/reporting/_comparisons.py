@@ -10,12 +10,13 @@ import pandas as pd
 
 from .._common.checks import listing
 from .._common.warnings import emit
+from ..analysis import Analysis
 from ..inference import SIMULTANEOUS, Ellipsoid, Evidence, Hypotheses, Procedure
-from . import _tables, _wording
-from ._facts import Analysis
-from ._forest import plot_forest
+from . import _wording
 from ._region import ConfidenceRegion
-from ._summary import Displayable, Summary, Table
+from .plots._forest import plot_forest
+from .tables import _columns
+from .tables._summary import Displayable, Summary, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -163,7 +164,12 @@ class MultipleComparisons(Displayable):
             ("Adjustment", _wording.adjustment(analysis)),
             ("Intervals", _wording.intervals(analysis)),
         ]
-        names = [*_tables.ESTIMATES, *_tables.INTERVALS, *_tables.TEST, *_tables.DECISION]
+        names = [
+            *_columns.ESTIMATES,
+            *_columns.INTERVALS,
+            *_columns.TEST,
+            *_columns.DECISION,
+        ]
         notes = _wording.notes(analysis)
         if (outcome.ranks == 1).all():
             names.remove("df")
@@ -173,9 +179,9 @@ class MultipleComparisons(Displayable):
             )
         if outcome.adjust == "none":
             names.remove("adj. p")
-        tables = [Table(header), _tables.results(analysis, names)]
+        tables = [Table(header), _columns.results(analysis, names)]
         if not null:
-            tables.append(_tables.null_hypotheses(analysis))
+            tables.append(_columns.null_hypotheses(analysis))
         return Summary("Multiple comparisons" if title is None else title, tables, notes)
 
     def plot(self, ax: Axes | None = None) -> Figure:

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._common.arrays import Floats
-from . import _tables, _wording
-from ._facts import Analysis
-from ._forest import plot_forest
-from ._summary import Displayable, Summary, Table
+from ..analysis import Analysis
+from . import _wording
+from .plots._forest import plot_forest
+from .tables import _columns
+from .tables._summary import Displayable, Summary, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,10 +78,10 @@ class EquivalenceTest(Displayable):
             ("Intervals", _wording.intervals(analysis)),
         ]
         columns = {
-            **_tables.columns(analysis, ("estimate", *_tables.INTERVALS)),
+            **_columns.columns(analysis, ("estimate", *_columns.INTERVALS)),
             "low bound": _written(self._bounds[0]),
             "high bound": _written(self._bounds[1]),
-            **_tables.columns(analysis, _tables.DECISION),
+            **_columns.columns(analysis, _columns.DECISION),
         }
         tables = [Table(header), Table.of_columns(analysis.family.labels, columns)]
         hypotheses = analysis.family.hypotheses

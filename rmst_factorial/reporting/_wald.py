@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from . import _tables, _wording
-from ._facts import Analysis
-from ._summary import Displayable, Summary, Table
+from ..analysis import Analysis
+from . import _wording
+from .tables import _columns
+from .tables._summary import Displayable, Summary, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,7 +60,7 @@ class WaldTest(Displayable):
         ]
         return Summary(
             "Wald-type test" if title is None else title,
-            [Table(header), _tables.results(analysis, _tables.ESTIMATES + _tables.TEST)],
+            [Table(header), _columns.results(analysis, _columns.ESTIMATES + _columns.TEST)],
             _wording.notes(analysis),
         )
 
@@ -107,8 +108,8 @@ class TermTests(Displayable):
         ]
         tables = [
             Table(header),
-            _tables.results(analysis, _tables.TEST + _tables.DECISION),
-            _tables.null_hypotheses(analysis),
+            _columns.results(analysis, _columns.TEST + _columns.DECISION),
+            _columns.null_hypotheses(analysis),
         ]
         title = "Wald-type tests of the terms" if title is None else title
         return Summary(title, tables, _wording.notes(analysis))

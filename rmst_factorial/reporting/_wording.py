@@ -6,10 +6,10 @@ import numpy as np
 
 from .._common.arrays import Floats
 from .._common.checks import counted, listing
+from ..analysis import Analysis
 from ..design import Hypothesis
 from ..inference import SIMULTANEOUS
 from . import _numbers
-from ._facts import Analysis
 
 _ADJUSTMENTS = {
     "single-step": "single-step",

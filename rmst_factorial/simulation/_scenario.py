@@ -12,8 +12,9 @@ import pandas as pd
 from .._common.arrays import Bools, Floats
 from .._common.checks import RandomSource, positive, seed_from, whole
 from .._common.warnings import FollowUpWarning, emit
-from ..design import Design, Layout, by_cell, caller_namespace, planned_layout
+from ..design import Layout, by_cell, planned_layout
 from ..estimation import Sample, Window, diagnose
+from ..inputs import Dataset, caller_namespace
 from ._distributions import StepCurve, require_times
 from ._population import Population, true_rmst
 
@@ -109,7 +110,7 @@ class Scenario:
         >>> Scenario.from_pilot("Surv(time, event) ~ sex", pilot, tau=1825).n.tolist()
         [445, 484]
         """
-        design = Design.from_formula(
+        design = Dataset.from_formula(
             formula, data, None, caller_namespace(0), tau=tau, start=0, missing="drop"
         )
         layout = design.layout

@@ -1,8 +1,6 @@
 """One column in any container and dtype, reduced to a few plain kinds."""
 
-import numbers
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -12,13 +10,13 @@ import pandas as pd
 
 from .._common.arrays import Bools, Ints
 from .._common.checks import listing
+from .._common.labels import label
 from .._common.warnings import DataWarning
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 FLAG_WORDS = {"yes": True, "true": True, "no": False, "false": False}
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 _NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
 
 
@@ -140,20 +138,6 @@ def as_series(name: str, data: Any) -> pd.Series:
             "a Series, a one-dimensional array or a list."
         )
     return pd.Series(data)
-
-
-def label(level: object) -> str:
-    """Write a level so that 1, 1.0 and "1" read the same."""
-    if isinstance(level, str) and level.isascii():
-        return level.strip()
-    if isinstance(level, bool | np.bool_ | numbers.Integral):
-        return str(level)
-    if isinstance(level, numbers.Real):
-        number = float(str(level))  # The text of a float32 hides its binary error.
-        whole = number.is_integer() and abs(number) < 1e16
-        return str(int(number)) if whole else f"{number:.12g}"
-    text = level if isinstance(level, str) else str(level)  # An enum of text is its value.
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:

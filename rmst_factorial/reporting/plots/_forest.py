@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._common.arrays import Floats
-from . import _tables, _wording
+from ..._common.arrays import Floats
+from ...analysis import Analysis
+from .. import _wording
+from ..tables import _columns
 from ._canvas import COLOURS, GUIDE, LINE, LITERAL, canvas, extent, ratio_axis, wrapped
-from ._facts import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,7 +78,7 @@ def plot_forest(
 
 
 def _figures(analysis: Analysis) -> list[str]:
-    columns = _tables.columns(analysis, ("estimate", *_tables.INTERVALS, "df"))
+    columns = _columns.columns(analysis, ("estimate", *_columns.INTERVALS, "df"))
     return [
         f"{estimate} [{lower}, {upper}]" if lower else estimate or f"no estimate ({df} df)"
         for estimate, lower, upper, df in zip(*columns.values(), strict=True)

@@ -10,9 +10,10 @@ import pandas as pd
 
 from .._common.arrays import Ints
 from .._common.checks import listing
+from .._common.labels import label
 from .._common.warnings import DataWarning
-from ._column import NUMBER, Column, case_variants, label
-from ._layout import require_few_cells
+from ..design import require_few_cells
+from ._column import NUMBER, Column, case_variants
 
 _MAX_NUMERIC_LEVELS = 12
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import _numbers, _wording
-from ._facts import Analysis
+from ...analysis import Analysis
+from .. import _numbers, _wording
 from ._summary import Table
 
 ESTIMATES = ("estimate", "std err")

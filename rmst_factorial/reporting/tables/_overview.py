@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from . import _numbers, _tables, _wording
-from ._facts import Analysis, Facts
+from ...analysis import Analysis, Facts
+from .. import _numbers, _wording
+from . import _columns
 from ._summary import Summary, Table
 
 
@@ -30,7 +31,7 @@ def fit_summary(
     """Header, cells, terms, global test and notes."""
     facts = cells.facts
     frame = cell_frame(facts)
-    figures = _tables.columns(cells, _tables.ESTIMATES + _tables.INTERVALS)
+    figures = _columns.columns(cells, _columns.ESTIMATES + _columns.INTERVALS)
     by_cell = {
         "n": list(map(str, frame["n"])),
         "events": list(map(str, frame["events"])),
@@ -47,14 +48,14 @@ def fit_summary(
         Table.of_columns(
             frame.index, by_cell, f"Cells (at risk at tau; {level} pointwise intervals)"
         ),
-        _tables.results(
+        _columns.results(
             terms,
-            _tables.TEST + _tables.DECISION,
+            _columns.TEST + _columns.DECISION,
             f"Terms. {null}. Adjustment: {_wording.adjustment(terms)}.",
         ),
-        _tables.results(
+        _columns.results(
             overall,
-            _tables.TEST,
+            _columns.TEST,
             f"Global test. Null hypothesis: {overall.family.hypotheses[0].meaning}.",
         ),
     ]

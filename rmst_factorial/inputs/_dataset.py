@@ -9,17 +9,17 @@ import numpy as np
 from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import choice, counted, listing, positive, real
 from .._common.warnings import DataWarning
-from ._column import Column
-from ._expression import Evaluator
-from ._factor import Factor
-from ._formula import Formula
-from ._layout import (
+from ..design import (
     Layout,
     Positions,
     crossed_terms,
     require_few_cells,
     require_few_factors,
 )
+from ._column import Column
+from ._expression import Evaluator
+from ._factor import Factor
+from ._formula import Formula
 from ._response import (
     censoring_flag,
     in_time_unit,
@@ -47,7 +47,7 @@ class _Columns:
 
 
 @dataclass(frozen=True)
-class Design:
+class Dataset:
     """Complete, valid rows, each assigned to a cell."""
 
     formula: str

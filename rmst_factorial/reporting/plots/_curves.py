@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._common.arrays import Floats
-from ..estimation import Cell
-from . import _numbers
+from ..._common.arrays import Floats
+from ...analysis import Facts
+from ...estimation import Cell
+from .. import _numbers
 from ._canvas import GUIDE, LINE, LITERAL, canvas, extent, legend, line_style, wrapped
-from ._facts import Facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

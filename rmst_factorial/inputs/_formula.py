@@ -7,7 +7,7 @@ from typing import Any, Self
 import patsy
 from patsy.parse_formula import parse_formula
 
-from ._layout import require_few_factors
+from ..design import require_few_factors
 
 _EXAMPLE = "such as 'Surv(time, event) ~ a * b'"
 

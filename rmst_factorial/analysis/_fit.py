@@ -9,9 +9,10 @@ import pandas as pd
 from .._common.arrays import Floats
 from .._common.checks import counted
 from .._common.warnings import RMSTWarning
-from ..design import Design, Family
+from ..design import Family
 from ..estimation import Sample
 from ..inference import Outcome
+from ..inputs import Dataset
 
 _METHODS = {
     "groupwise": "groupwise bootstrap",
@@ -24,7 +25,7 @@ _METHODS = {
 class Facts:
     """What was fitted, and how."""
 
-    design: Design
+    design: Dataset
     sample: Sample
     method: str
     multiplier: str

@@ -9,8 +9,9 @@ import pandas as pd
 
 from .._common.arrays import Bools, Floats
 from .._common.checks import listing
+from .._common.labels import label
 from .._common.warnings import DataWarning
-from ._column import FLAG_WORDS, NUMBER, Column, label
+from ._column import FLAG_WORDS, NUMBER, Column
 
 _DAY = pd.Timedelta(days=1)
 

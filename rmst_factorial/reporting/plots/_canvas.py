@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ._grid import one_line
+from ..tables._grid import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..inference import Outcome
-from . import _numbers, _wording
+from ...analysis import Analysis
+from ...inference import Outcome
+from .. import _numbers, _wording
 from ._canvas import (
     GUIDE,
     LINE,
@@ -20,7 +21,6 @@ from ._canvas import (
     ratio_axis,
     wrapped,
 )
-from ._facts import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _numbers
+from ...analysis import Analysis
+from .. import _numbers
 from ._canvas import LINE, LITERAL, MARKERS, canvas, extent, legend, line_style, wrapped
-from ._facts import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,27 +1,25 @@
 """Pass a request through the layers: design, then inference, ready for reporting."""
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ._common.arrays import Floats
-from ._common.checks import choice
-from ._common.warnings import RMSTWarning
-from .design import (
-    Design,
+from .._common.arrays import Floats
+from .._common.checks import choice
+from .._common.warnings import RMSTWarning
+from ..design import (
     Family,
     build_family,
-    in_time_unit,
     interactions_under,
     null_values,
     one_hypothesis,
     read_margins,
 )
-from .estimation import Replicates, Sample, diagnose
-from .inference import (
+from ..estimation import Replicates, Sample, diagnose
+from ..inference import (
     KINDS,
     SCALES,
     Evidence,
@@ -31,7 +29,8 @@ from .inference import (
     UndefinedRatioError,
     decide_equivalence,
 )
-from .reporting import Analysis, EquivalenceTest, Facts
+from ..inputs import Dataset, in_time_unit
+from ._fit import Analysis, Facts
 
 _SENSITIVITY_POINTS = 40
 
@@ -86,7 +85,7 @@ class Analyst:
 
     def test_margins(
         self, family: Family, margin: Any, kind: str, value: Any, **options: Any
-    ) -> tuple[EquivalenceTest, Sequence[RMSTWarning]]:
+    ) -> tuple[Analysis, str, Floats, tuple[Floats, Floats]]:
         """Test a family for equivalence."""
         kind = choice("kind", kind, KINDS)
         margins = read_margins(family, self._in_unit("margin", margin), self._ratio)
@@ -94,7 +93,7 @@ class Analyst:
         values = self._values(family, value)
         outcome, low, high = decide_equivalence(procedure, values, margins, kind)
         analysis = self._analysis(family, values, procedure, outcome)
-        return EquivalenceTest(analysis, kind, margins, (low, high)), analysis.warnings
+        return analysis, kind, margins, (low, high)
 
     def vary_tau(
         self, family: Family, taus: Iterable[Any] | None, alpha: float
@@ -120,7 +119,7 @@ class Analyst:
     def _ratio(self) -> bool:
         return self.scale != "difference"
 
-    def _sample_at(self, design: Design) -> Sample:
+    def _sample_at(self, design: Dataset) -> Sample:
         windows = [replace(c.window, tau=design.tau) for c in self.facts.sample.cells]
         return Sample.split(design.time, design.event, design.cell, windows)
 

@@ -1,0 +1,1 @@
+"""What tables say, and one module for each format that they are written in."""
