@@ -153,7 +153,9 @@ class RMSTANOVA:
         shared = {id(w): Window(design.tau, design.start, w) for w in weights}
         windows = [shared[id(weight)] for weight in weights]
         self._design = design
-        self._sample = Sample.split(design.time, design.event, design.cell, windows)
+        self._sample = Sample.split(
+            design.subjects.time, design.subjects.event, design.subjects.cell, windows
+        )
         emit(design.warnings)
 
     @property
@@ -169,7 +171,7 @@ class RMSTANOVA:
     @property
     def nobs(self) -> int:
         """The number of subjects, after dropping incomplete rows."""
-        return len(self._design.time)
+        return len(self._design.subjects.time)
 
     @property
     def hypotheses(self) -> dict[str, pd.DataFrame]:

@@ -64,7 +64,7 @@ class Facts:
             ("Method", method),
             (
                 "Data",
-                f"{counted(len(self.design.time), 'subject')}, "
+                f"{counted(len(self.design.subjects.time), 'subject')}, "
                 f"{counted(events, 'event')} up to tau, "
                 f"{counted(self.design.dropped, 'incomplete row')} dropped",
             ),

@@ -121,7 +121,9 @@ class Analyst:
 
     def _sample_at(self, design: Dataset) -> Sample:
         windows = [replace(c.window, tau=design.tau) for c in self.facts.sample.cells]
-        return Sample.split(design.time, design.event, design.cell, windows)
+        return Sample.split(
+            design.subjects.time, design.subjects.event, design.subjects.cell, windows
+        )
 
     def _in_unit(self, name: str, value: Any) -> Any:
         return in_time_unit(name, value, None if self._ratio else self.facts.design.unit)

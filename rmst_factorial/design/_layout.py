@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -52,6 +52,10 @@ class Layout:
     Nesting is read off the terms. A factor that occurs only together with another is
     nested in it, as `b` in ``a + a:b``. Factors that occur only together, as in
     ``a:b``, form one *unit*, whose levels are their observed combinations.
+
+    `references` has the position of each declared reference level, by factor. `sizes`
+    are the cells' shares of the population, up to a factor. `causes` names the competing
+    causes, if there are any.
     """
 
     def __init__(
@@ -61,7 +65,14 @@ class Layout:
         terms: Sequence[Positions],
         cells: Sequence[Positions],
         aliases: Sequence[str] = (),
+        *,
+        references: Mapping[int, int] | None = None,
+        sizes: Sequence[float] | None = None,
+        causes: Sequence[str] = (),
     ) -> None:
+        self.references = dict(references or {})
+        self.sizes = sizes
+        self.causes = tuple(causes)
         self.names = tuple(names)
         self.aliases = tuple(aliases) or self.names
         self.levels = tuple(map(tuple, levels))

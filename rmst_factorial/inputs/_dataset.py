@@ -1,13 +1,15 @@
 """The door: every data set passes through here, and leaves as plain arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import choice, counted, listing, positive, real
+from .._common.subjects import Subjects
 from .._common.warnings import DataWarning
 from ..design import (
     Layout,
@@ -51,15 +53,21 @@ class Dataset:
     """Complete, valid rows, each assigned to a cell."""
 
     formula: str
-    time: Floats
-    event: Bools
-    cell: Ints
+    subjects: Subjects
     layout: Layout
     tau: float
-    start: float
-    unit: str | None
-    dropped: int
+    start: float  # Where the area begins; never before the landmark.
+    durations: bool  # The times were durations, and are now days.
+    unit: str | None  # The name of the unit of time.
+    dropped: int  # Incomplete rows.
     warnings: tuple[DataWarning, ...]
+    landmark: float | None = None
+    before_landmark: int = 0  # Subjects left out, as they do not outlast the landmark.
+    weightless: int = 0  # Rows left out, as their weight or count is 0.
+    index: pd.Index | None = None  # The labels of the rows in use, if any are weighted.
+    #: What the user gave as "entry", "weights", "freq_weights", "cluster", "covariates".
+    sources: Mapping[str, str] = field(default_factory=dict)
+    covariate_names: tuple[str, ...] = ()  # One for each column of the covariates.
 
     @classmethod
     def from_formula(
@@ -131,12 +139,11 @@ class Dataset:
         warnings = [*columns.warnings, *flag, *doubts]
         return cls(
             formula=columns.formula,
-            time=time,
-            event=event,
-            cell=cell,
+            subjects=Subjects(time, event, cell),
             layout=layout,
             tau=tau,
             start=start,
+            durations=unit is not None,
             unit=unit,
             dropped=len(keep) - len(time),
             warnings=tuple({str(warning): warning for warning in warnings}.values()),
@@ -146,7 +153,7 @@ class Dataset:
         """Read other horizons, as durations or as numbers in the unit of the results."""
         if not isinstance(taus, Iterable) or len(taus := list(taus)) < 2:
             raise ValueError(f"taus must be a list of at least two times, not {taus!r}.")
-        times = {positive("taus", t) for t in in_time_unit("taus", taus, self.unit)}
+        times = {positive("taus", t) for t in self.in_unit("taus", taus)}
         if min(times) <= self.start:
             raise ValueError(
                 f"taus must lie above start={self.start:g}, not at {min(times):g}."
@@ -155,7 +162,12 @@ class Dataset:
 
     def with_tau(self, tau: float) -> Self:
         """Return the same rows for another horizon."""
-        return replace(self, tau=tau, time=merge_ties(self.time, tau))
+        time = merge_ties(self.subjects.time, tau)
+        return replace(self, tau=tau, subjects=replace(self.subjects, time=time))
+
+    def in_unit(self, name: str, value: Any) -> Any:
+        """Turn durations in the argument `name` into the unit of the results."""
+        return in_time_unit(name, value, self.unit if self.durations else None)
 
 
 def _name(vector: Any, default: str) -> str:

@@ -115,7 +115,9 @@ class Scenario:
         )
         layout = design.layout
         windows = [Window(design.tau)] * len(layout.cells)
-        sample = Sample.split(design.time, design.event, design.cell, windows)
+        sample = Sample.split(
+            design.subjects.time, design.subjects.event, design.subjects.cell, windows
+        )
         found = diagnose(sample, layout.labels, design.unit)
         emit([*design.warnings, *(w for w in found if isinstance(w, FollowUpWarning))])
         sources = [sample.pooled()] * len(windows) if null else sample.cells

@@ -1,0 +1,35 @@
+"""The clean rows that `inputs` hands to `estimation`."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+from .arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """Arrays with one entry for each row in use. What an analysis lacks is None.
+
+    A row is at risk on (`entry`, `time`]. Cells, causes and clusters are numbered from
+    0, and every number occurs.
+    """
+
+    time: Floats
+    event: Bools
+    cell: Ints
+    cause: Ints | None = None  # Of an event. It is 0 in censored rows.
+    entry: Floats | None = None
+    weights: Floats | None = None  # Sampling weights, all positive.
+    counts: Ints | None = None  # How many subjects a row stands for, at least 1.
+    cluster: Ints | None = None
+    covariates: Floats | None = None  # One column for each, with no intercept.
+
+    @property
+    def size(self) -> int:
+        """The number of subjects that the rows stand for."""
+        return len(self.time) if self.counts is None else int(self.counts.sum())
+
+    def take(self, rows: Ints | Bools) -> Self:
+        """Keep some rows."""
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{k: v[rows] for k, v in arrays.items() if v is not None})
