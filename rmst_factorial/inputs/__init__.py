@@ -2,6 +2,6 @@
 
 from ._dataset import Dataset
 from ._namespace import caller_namespace
-from ._response import in_time_unit
+from ._times import in_time_unit
 
 __all__ = ["Dataset", "caller_namespace", "in_time_unit"]

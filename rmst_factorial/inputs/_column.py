@@ -25,12 +25,16 @@ class Column:
     """Numbers, booleans, dates, durations or text, indexed from 0.
 
     Text is held as a Categorical of trimmed, non-empty strings. `order` has the labels
-    of the levels if the user declared them, through a Categorical or ``C()``.
+    of the levels if the user declared them, through a Categorical or ``C()``, and
+    `reference` the level that ``Treatment()`` names. `reads` has the names of the user's
+    columns that the values come from.
     """
 
     name: str
     values: pd.Series
     order: tuple[str, ...] | None = None
+    reference: Any = None
+    reads: frozenset[str] = frozenset()
 
     @classmethod
     def read(cls, name: str, data: Any) -> Self:
@@ -71,6 +75,8 @@ class Column:
 
     def take(self, rows: Bools | Ints) -> Self:
         """Keep some rows."""
+        if rows.dtype == bool and rows.all():
+            return self
         return replace(self, values=self.values.iloc[rows].reset_index(drop=True))
 
     def parsed(self) -> Self:

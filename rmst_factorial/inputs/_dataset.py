@@ -7,45 +7,24 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._common.arrays import Bools, Floats, Ints
-from .._common.checks import choice, counted, listing, positive, real
+from .._common.checks import listing, positive
 from .._common.subjects import Subjects
 from .._common.warnings import DataWarning
-from ..design import (
-    Layout,
-    Positions,
-    crossed_terms,
-    require_few_cells,
-    require_few_factors,
-)
-from ._column import Column
-from ._expression import Evaluator
+from ..design import Layout, Positions, require_few_cells
+from ._events import Causes, censoring_flag, read_events
 from ._factor import Factor
-from ._formula import Formula
-from ._response import (
-    censoring_flag,
+from ._rows import assign_cells, complete_rows
+from ._sampling import read_clusters, read_counts, read_weights, weights_like_counts
+from ._times import (
+    Horizon,
     in_time_unit,
-    is_duration,
     merge_ties,
-    read_events,
+    read_entry,
     read_times,
+    read_unit,
+    require_time_at_risk,
 )
-from ._table import Table, column_names
-
-
-@dataclass(frozen=True)
-class _Columns:
-    """What a formula or the array constructor supplies."""
-
-    formula: str
-    time: Column
-    event: Column
-    event_alias: str
-    event_usage: str
-    factors: Sequence[Column]
-    aliases: Sequence[str]
-    terms: Sequence[Positions]
-    warnings: Sequence[DataWarning] = ()
+from ._variables import SAMPLING, Variables
 
 
 @dataclass(frozen=True)
@@ -74,164 +53,218 @@ class Dataset:
         cls, text: str, data: Any, subset: Any, namespace: Mapping[str, Any], **options: Any
     ) -> Self:
         """Evaluate a formula on a frame."""
-        formula = Formula.parse(text)
-        evaluator = Evaluator(Table(data, subset), namespace)
-        columns = _Columns(
-            formula=" ".join(text.split()),
-            time=evaluator.evaluate(formula.time),
-            event=evaluator.evaluate(formula.event),
-            event_alias=evaluator.alias(formula.event),
-            event_usage=f"Surv({formula.time}, {{}})",
-            factors=[evaluator.evaluate(code) for code in formula.factors],
-            aliases=[evaluator.alias(code) for code in formula.factors],
-            terms=formula.terms,
-            warnings=evaluator.warnings,
-        )
-        return cls._build(columns, **options)
+        given = _pop_columns(options)
+        variables = Variables.from_formula(text, data, subset, namespace, given)
+        return cls._build(variables, **options)
 
     @classmethod
     def from_arrays(cls, time: Any, event: Any, groups: Any, **options: Any) -> Self:
         """Read separate columns; several factors are fully crossed."""
-        if column_names(groups) is None:
-            groups = {_name(groups, "group"): groups}
-        table = Table(groups)
-        if not table.names:
-            raise ValueError("groups has no columns. Give at least one factor.")
-        require_few_factors(len(table.names))
-        factors = [table.column(name) for name in table.names]
-        time = table.adopt(_name(time, "time"), time)
-        event = table.adopt(_name(event, "event"), event)
-        names = [factor.name for factor in factors]
-        columns = _Columns(
-            formula=f"Surv({time.name}, {event.name}) ~ {' * '.join(names)}",
-            time=time,
-            event=event,
-            event_alias=event.name,
-            event_usage="RMSTANOVA(time, {}, groups, ...)",
-            factors=factors,
-            aliases=names,
-            terms=crossed_terms(len(factors)),
-        )
-        return cls._build(columns, **options)
+        given = _pop_columns(options)
+        return cls._build(Variables.from_arrays(time, event, groups, given), **options)
 
     @classmethod
-    def _build(cls, columns: _Columns, tau: Any, start: Any, missing: str) -> Self:
-        time, unit = read_times(columns.time)
-        event = read_events(columns.event, columns.event_usage)
-        keep = _complete_rows([columns.time, columns.event, *columns.factors], missing)
-        tau, start = _window(tau, start, unit, columns.time.name)
+    def _build(
+        cls,
+        variables: Variables,
+        tau: Any,
+        start: Any = 0,
+        missing: str = "drop",
+        landmark: Any = None,
+        unit: Any = None,
+        competing: bool = False,
+        censored: Any = None,
+        causes: Any = None,
+    ) -> Self:
+        optional, covariates = variables.optional, variables.covariates
+        weights = read_weights(optional["weights"]) if "weights" in optional else None
+        counts = (
+            read_counts(optional["freq_weights"]) if "freq_weights" in optional else None
+        )
+        counting = np.ones(len(variables.time.values), dtype=bool)
+        for values in (weights, counts):
+            if values is not None:
+                counting &= values != 0
 
-        factors = [
-            Factor.read(column if keep.all() else column.take(keep))
-            for column in columns.factors
-        ]
-        cell, cells = _assign_cells(factors)
-        time, event = merge_ties(time[keep], tau), event[keep]
-        _require_events(time, event, tau, columns.event.name)
+        # Values are checked in every row that counts, even if it turns out incomplete.
+        time, durations = read_times(variables.time.take(counting))
+        entry = found = None
+        if "entry" in optional:
+            entry = read_entry(optional["entry"].take(counting), variables.time, durations)
+        if competing:
+            found = Causes.read(variables.event.take(counting), censored, causes)
+            event = found.codes >= 0
+        else:
+            event = read_events(variables.event.take(counting), variables.event_usage)
+        complete = complete_rows(variables.columns, counting, missing)
+        horizon = Horizon.read(tau, start, landmark, variables.time.name, durations)
+        if covariates:
+            covariates.require_apart_from("time", variables.time)
+            covariates.require_apart_from("event", variables.event)
+            for column in variables.factors:
+                covariates.require_apart_from("factor", column)
 
-        doubts = [warning for factor in factors for warning in factor.warnings()]
-        names, levels = [f.name for f in factors], [f.levels for f in factors]
-        try:
-            layout = Layout(names, levels, columns.terms, cells, columns.aliases)
-        except ValueError as error:  # A misspelt level is the usual cause of an empty cell.
-            raise ValueError(" ".join(map(str, [error, *doubts]))) from None
-        flag = censoring_flag(columns.event, columns.event_alias, columns.event_usage)
-        warnings = [*columns.warnings, *flag, *doubts]
+        factors = [Factor.read(column.take(complete)) for column in variables.factors]
+        cell, cells = assign_cells(factors, int(complete.sum()))
+        kept = complete[counting]
+        time, entry = merge_ties(
+            time[kept],
+            None if entry is None else entry[kept],
+            horizon.tau,
+            horizon.landmark,
+        )
+        if entry is not None:
+            names = optional["entry"].name, variables.time.name
+            require_time_at_risk(entry, time, variables.table.labels[complete], names)
+        subjects = Subjects(
+            time,
+            event[kept],
+            cell,
+            entry=entry,
+            weights=None if weights is None else weights[complete],
+            counts=None if counts is None else counts[complete].astype(np.int64),
+        )
+
+        used, everyone = complete.copy(), subjects.size
+        if horizon.landmark is not None:
+            used[complete] = time > horizon.landmark
+            subjects = subjects.take(used[complete])
+        if found:
+            found = found.take(used[counting])
+            subjects = replace(subjects, cause=np.maximum(found.codes, 0))
+        layout = _layout(variables, factors, cells, subjects, found.names if found else ())
+        _require_subjects(subjects, layout, horizon)
+        _require_events(subjects, horizon, variables.event.name, competing)
+
+        warnings = [*variables.warnings]
+        if found:
+            warnings += found.warnings
+        else:
+            warnings += censoring_flag(
+                variables.event, variables.event_alias, variables.event_usage
+            )
+        warnings += [warning for factor in factors for warning in factor.warnings()]
+        if subjects.weights is not None and counts is None:
+            warnings += weights_like_counts(optional["weights"].name, subjects.weights)
+        if "cluster" in optional:
+            column = optional["cluster"].take(used)
+            cluster = read_clusters(column, subjects.cell, layout.labels)
+            subjects = replace(subjects, cluster=cluster)
+        covariate_names: tuple[str, ...] = ()
+        if covariates:
+            matrix, covariate_names, doubts = covariates.matrix(used)
+            subjects = replace(subjects, covariates=matrix)
+            warnings += doubts
+        weighted = weights is not None or counts is not None or covariates is not None
         return cls(
-            formula=columns.formula,
-            subjects=Subjects(time, event, cell),
+            formula=variables.formula,
+            subjects=subjects,
             layout=layout,
-            tau=tau,
-            start=start,
-            durations=unit is not None,
-            unit=unit,
-            dropped=len(keep) - len(time),
+            tau=horizon.tau,
+            start=horizon.start,
+            durations=durations,
+            unit=read_unit(unit, variables.time.name, durations),
+            dropped=int(counting.sum() - complete.sum()),
             warnings=tuple({str(warning): warning for warning in warnings}.values()),
+            landmark=horizon.landmark,
+            before_landmark=everyone - subjects.size,
+            weightless=int((~counting).sum()),
+            index=variables.table.labels[used] if weighted else None,
+            sources=variables.sources,
+            covariate_names=covariate_names,
         )
 
     def read_taus(self, taus: Any) -> list[float]:
         """Read other horizons, as durations or as numbers in the unit of the results."""
-        if not isinstance(taus, Iterable) or len(taus := list(taus)) < 2:
-            raise ValueError(f"taus must be a list of at least two times, not {taus!r}.")
+        if not isinstance(taus, Iterable) or not (taus := list(taus)):
+            raise ValueError(f"taus must be a list of at least one time, not {taus!r}.")
         times = {positive("taus", t) for t in self.in_unit("taus", taus)}
         if min(times) <= self.start:
+            option = "landmark" if self.start == self.landmark else "start"
             raise ValueError(
-                f"taus must lie above start={self.start:g}, not at {min(times):g}."
+                f"taus must lie above {option}={self.start:g}, not at {min(times):g}."
             )
         return sorted(times)
 
     def with_tau(self, tau: float) -> Self:
         """Return the same rows for another horizon."""
-        time = merge_ties(self.subjects.time, tau)
-        return replace(self, tau=tau, subjects=replace(self.subjects, time=time))
+        subjects = self.subjects
+        time, entry = merge_ties(subjects.time, subjects.entry, tau, self.landmark)
+        return replace(self, tau=tau, subjects=replace(subjects, time=time, entry=entry))
 
     def in_unit(self, name: str, value: Any) -> Any:
         """Turn durations in the argument `name` into the unit of the results."""
         return in_time_unit(name, value, self.unit if self.durations else None)
 
 
-def _name(vector: Any, default: str) -> str:
-    name = getattr(vector, "name", None)
-    return name if isinstance(name, str) and name else default
+def _pop_columns(options: dict[str, Any]) -> dict[str, Any]:
+    """Take out the options that name columns, and return those that were given."""
+    values = {x: options.pop(x, None) for x in ("entry", *SAMPLING, "covariates")}
+    return {option: value for option, value in values.items() if value is not None}
 
 
-def _complete_rows(columns: Sequence[Column], missing: str) -> Bools:
-    masks = [column.missing for column in columns]
-    gaps = {column.name: mask for column, mask in zip(columns, masks, strict=True)}
-    counts = ", ".join(
-        f"{name!r} in {counted(int(rows.sum()), 'row')}"
-        for name, rows in gaps.items()
-        if rows.any()
-    )
-    if choice("missing", missing, ("drop", "raise")) == "raise" and counts:
-        raise ValueError(
-            f"Values are missing: {counts}. Fill them in, or use missing='drop'."
-        )
-    keep = ~np.any(masks, axis=0)
-    if not keep.any():
-        cause = f"values are missing: {counts}" if counts else "none were given"
-        raise ValueError(f"No rows are left, as {cause}. Check the data and the subset.")
-    return keep
-
-
-def _window(tau: Any, start: Any, unit: str | None, name: str) -> tuple[float, float]:
-    """Read tau and start in the unit of the times."""
-    for option, value in (("tau", tau), ("start", start)):
-        if unit and not is_duration(value) and real(option, value) != 0:
+def _layout(
+    variables: Variables,
+    factors: Sequence[Factor],
+    cells: Sequence[Positions],
+    subjects: Subjects,
+    causes: Sequence[str],
+) -> Layout:
+    names = [factor.name for factor in factors]
+    if causes:
+        if "cause" in (*names, *variables.aliases):
             raise ValueError(
-                f"{name!r} holds durations, so {option}={value!r} has no unit. Give a "
-                f"Timedelta, such as {option}=pandas.Timedelta(days={value})."
+                "A factor cannot be named 'cause', as the results use that name for the "
+                "competing causes. Rename the column."
             )
-    tau = positive("tau", in_time_unit("tau", tau, unit))
-    start = real("start", in_time_unit("start", start, unit))
-    if not 0 <= start < tau:
-        raise ValueError(f"start must be at least 0 and below tau={tau:g}, not {start:g}.")
-    return tau, start
-
-
-def _require_events(time: Floats, event: Bools, tau: float, name: str) -> None:
-    if not event.any():
-        raise ValueError(
-            f"There is no event before tau={tau:g}: {name!r} marks every subject as "
-            "censored. Check how the event is coded; 1 or True is an event."
+        require_few_cells(
+            len(cells) * len(causes), f"{len(causes)} causes in each of {len(cells)} groups"
         )
-    if (first := time[event].min()) >= tau:
+    mass = np.ones(len(subjects.cell))
+    for values in (subjects.weights, subjects.counts):
+        if values is not None:
+            mass *= values
+    try:
+        return Layout(
+            names,
+            [factor.levels for factor in factors],
+            variables.terms,
+            cells,
+            variables.aliases,
+            references={
+                i: f.reference for i, f in enumerate(factors) if f.reference is not None
+            },
+            sizes=np.bincount(subjects.cell, mass, len(cells)).tolist(),
+            causes=causes,
+        )
+    except ValueError as error:  # A misspelt level is the usual cause of an empty cell.
+        doubts = [warning for factor in factors for warning in factor.warnings()]
+        raise ValueError(" ".join(map(str, [error, *doubts]))) from None
+
+
+def _require_subjects(subjects: Subjects, layout: Layout, horizon: Horizon) -> None:
+    sizes = np.bincount(subjects.cell, minlength=len(layout.cells))
+    if empty := [layout.labels[cell] for cell in np.flatnonzero(sizes == 0)]:
         raise ValueError(
-            f"There is no event before tau={tau:g}; the first is at {first:g}. "
+            f"Nobody in {listing(empty, quote=False)} is followed beyond "
+            f"landmark={horizon.landmark:g}. Give an earlier landmark, or merge cells."
+        )
+
+
+def _require_events(
+    subjects: Subjects, horizon: Horizon, name: str, competing: bool
+) -> None:
+    when = f"before tau={horizon.tau:g}"
+    if horizon.landmark is not None:
+        when = f"after landmark={horizon.landmark:g} and {when}"
+    if not subjects.event.any():
+        coding = "censored= lists no cause" if competing else "1 or True is an event"
+        raise ValueError(
+            f"There is no event {when}: {name!r} marks every subject as censored. Check "
+            f"the coding, and that {coding}."
+        )
+    if (first := subjects.time[subjects.event].min()) >= horizon.tau:
+        raise ValueError(
+            f"There is no event {when}; the first is at {first:g}. "
             "Give a later tau, in the same unit as the times."
         )
-
-
-def _assign_cells(factors: Sequence[Factor]) -> tuple[Ints, list[Positions]]:
-    """Number the observed combinations of levels, the last factor varying fastest."""
-    cell = np.zeros(len(factors[0].codes), dtype=np.intp)
-    cells: list[Positions] = [()]
-    for count, factor in enumerate(factors, 1):
-        size = len(factor.levels)
-        cell = cell * size + factor.codes
-        occurs = np.bincount(cell) > 0
-        names = listing([factor.name for factor in factors[:count]], 10)
-        require_few_cells(int(occurs.sum()), f"The factors {names}")
-        cells = [(*cells[n // size], n % size) for n in np.flatnonzero(occurs).tolist()]
-        cell = (np.cumsum(occurs) - 1)[cell]
-    return cell.astype(np.int16), cells

@@ -34,15 +34,32 @@ class Evaluator:
         """Return the column that `code` describes."""
         node = parse_expression(code)
         if isinstance(node, ast.Call) and calls(node, "C") and node.args:
-            # A coding such as Treatment() is not evaluated: no hypothesis depends on it.
             levels = [
                 *node.args[2:],
                 *(k.value for k in node.keywords if k.arg == "levels"),
             ]
             column = _Expression(self, node.args[0]).column()
             declared = _Expression(self, levels[0]).constant() if levels else None
-            return replace(with_levels(column, declared), name=code)
+            column = with_levels(column, declared)
+            return replace(column, name=code, reference=self._reference(node))
         return replace(_Expression(self, node).column(), name=code)
+
+    def value(self, node: ast.expr) -> Any:
+        """Evaluate an argument that is not a column."""
+        return _Expression(self, node).constant()
+
+    def _reference(self, call: ast.Call) -> Any:
+        """The reference of a Treatment() coding. No hypothesis depends on other codings."""
+        for node in [
+            *call.args[1:2],
+            *(k.value for k in call.keywords if k.arg == "contrast"),
+        ]:
+            if isinstance(node, ast.Name):
+                return getattr(self.constant(node.id), "reference", None)
+            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Treatment"):
+                for given in [*node.args, *(k.value for k in node.keywords)]:
+                    return self.value(given)
+        return None
 
     def constant(self, name: str) -> Any:
         """The caller's value of `name`, unless a column hides it."""
@@ -97,7 +114,9 @@ class _Expression(ast.NodeVisitor):
                 f"{type(result).__name__} of shape {np.shape(result)}."
             )
         known[known] = ~lost
-        return spread(Column.read(self._code, result).take(~lost), known)
+        reads = frozenset().union(*(column.reads for _, column in self._columns))
+        column = spread(Column.read(self._code, result).take(~lost), known)
+        return replace(column, reads=reads)
 
     def _evaluate_on(self, rows: Bools) -> tuple[Any, Bools]:
         """Return the result, and which of the rows it has compared a missing value in."""

@@ -1,5 +1,6 @@
 """A column as a factor: its levels in order, and each row's level."""
 
+import numbers
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from .._common.warnings import DataWarning
 from ..design import require_few_cells
 from ._column import NUMBER, Column, case_variants
 
-_MAX_NUMERIC_LEVELS = 12
+MAX_NUMERIC_LEVELS = 12
 
 #: What a missing value becomes when a column is converted to text.
 _MISSING_AS_TEXT = {"nan", "NaN", "NaT", "<NA>", "#N/A"}
@@ -28,25 +29,34 @@ class Factor:
     name: str
     levels: tuple[str, ...]
     codes: Ints
+    reference: int | None = None  # The position of the level that Treatment() names.
 
     @classmethod
     def read(cls, column: Column) -> Self:
-        """Read a column without missing values."""
+        """Read a factor of the design, from a column without missing values."""
         name = column.name
         codes, uniques = pd.factorize(column.values)
-        if column.order is None and len(uniques) > _MAX_NUMERIC_LEVELS:
+        if column.order is None and len(uniques) > MAX_NUMERIC_LEVELS:
             _require_labels(column.parsed(), len(uniques))
         require_few_cells(len(uniques), f"The levels of {name!r}")
-        labels = _labels(column, uniques)
-        levels = [x for x in column.order or _sorted(column, uniques) if x in labels]
-        if len(levels) < 2:
+        factor = cls.of(column, codes, uniques)
+        if len(factor.levels) < 2:
             raise ValueError(
-                f"The factor {name!r} has only one level, {levels[0]!r}, in the rows "
-                "that are used. Remove it from the formula, or check the subset and "
+                f"The factor {name!r} has only one level, {factor.levels[0]!r}, in the "
+                "rows that are used. Remove it from the formula, or check the subset and "
                 "the missing values."
             )
+        if column.reference is None:
+            return factor
+        return replace(factor, reference=_find_reference(column, factor.levels))
+
+    @classmethod
+    def of(cls, column: Column, codes: Ints, uniques: pd.Index) -> Self:
+        """Put the levels of a factorized column in order."""
+        labels = _labels(column, uniques)
+        levels = [x for x in column.order or _sorted(column, uniques) if x in labels]
         positions = np.array([levels.index(level) for level in labels])
-        return cls(name, tuple(levels), positions[codes])
+        return cls(column.name, tuple(levels), positions[codes])
 
     def warnings(self) -> list[DataWarning]:
         """Point out levels that may be slips."""
@@ -58,11 +68,11 @@ class Factor:
                     "level. If it stands for a missing value, replace it with None."
                 )
             )
-        numbers = [float(level) for level in self.levels if NUMBER.fullmatch(level)]
+        values = [float(level) for level in self.levels if NUMBER.fullmatch(level)]
         if twins := [
             level
             for level in self.levels
-            if NUMBER.fullmatch(level) and numbers.count(float(level)) > 1
+            if NUMBER.fullmatch(level) and values.count(float(level)) > 1
         ]:
             found.append(
                 DataWarning(
@@ -95,6 +105,28 @@ def with_levels(column: Column, levels: Any) -> Column:
     return replace(column, order=order)
 
 
+def _find_reference(column: Column, levels: tuple[str, ...]) -> int:
+    """Find the reference as patsy does: by name, or else by its position."""
+    given, declared = column.reference, column.order or levels
+    level = label(given)
+    whole = isinstance(given, numbers.Integral) and not isinstance(given, bool)
+    if whole and -len(declared) <= given < len(declared):
+        if level not in declared:
+            level = declared[given]
+        elif column.is_text and level != declared[given]:
+            raise ValueError(
+                f"The levels of {column.name!r} are text, so the reference {given} may "
+                f"be the level {level!r} or the level in that position, "
+                f"{declared[given]!r}. Write the level in quotes."
+            )
+    if level not in levels:
+        raise ValueError(
+            f"The reference {given!r} of {column.name!r} is not a level in the rows that "
+            f"are used. Give one of {listing(levels, 12)}."
+        )
+    return levels.index(level)
+
+
 def _labels(column: Column, uniques: pd.Index) -> list[str]:
     """Label the values. The text "10.0" is the number 10, unless that merges levels."""
     labels = [label(value) for value in uniques.array]
@@ -118,8 +150,9 @@ def _require_labels(column: Column, count: int) -> None:
     if not column.is_text:
         raise ValueError(
             f"{column.name!r} is numeric with {count:,} distinct values, such as "
-            f"{listing(map(label, column.values.unique()[:3]), quote=False)}. This "
-            "model compares groups and does not adjust for covariates. Group the "
-            "values, for example with pandas.cut. If each is a level, write "
-            f"C({column.name}) in the formula or pass a Categorical."
+            f"{listing(map(label, column.values.unique()[:3]), quote=False)}. The "
+            "formula compares groups. To adjust for a measurement, take it out of the "
+            f"factors and give it as covariates={column.name!r}. To compare ranges of it, "
+            "group the values, for example with pandas.cut. If each value is a level, "
+            f"write C({column.name}) in the formula or pass a Categorical."
         )

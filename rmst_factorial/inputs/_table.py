@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Hashable, Mapping, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,31 @@ class Table:
                 f"The data have {self.names.count(name)} columns named {name!r}. "
                 "Rename or drop all but one."
             )
-        return self.adopt(str(name), self._data[name])
+        column = self.adopt(str(name), self._data[name])
+        return replace(column, reads=frozenset([column.name]))
+
+    @property
+    def labels(self) -> pd.Index:
+        """The index of the rows in the subset; their positions if there is no index."""
+        index = pd.RangeIndex(self._length or 0) if self._index is None else self._index
+        return index if self._rows is None else index[self._rows]
+
+    def beside(self, name: str, vector: Any) -> Column:
+        """Read a vector given apart from the data. A Series is matched by label."""
+        index = self._index
+        if (
+            isinstance(vector, pd.Series)
+            and index is not None
+            and not vector.index.equals(index)
+            and vector.index.is_unique
+            and index.is_unique
+            and any(
+                len(vector) == len(labels) and labels.isin(vector.index).all()
+                for labels in (index, self.labels.unique())
+            )
+        ):
+            return Column.read(name, vector.reindex(self.labels))
+        return self.adopt(name, vector)
 
     def fits(self, value: Any) -> bool:
         """Whether one of the caller's objects is a column for these rows."""
@@ -153,3 +178,9 @@ class Table:
 def _skeleton(name: object) -> str:
     """A name without its case, spaces, punctuation and byte-order mark."""
     return re.sub(r"[\W_]", "", str(name).replace("ï»¿", "")).casefold()
+
+
+def name_of(vector: Any, default: str) -> str:
+    """The name of a Series, if it has one."""
+    name = getattr(vector, "name", None)
+    return name if isinstance(name, str) and name else default

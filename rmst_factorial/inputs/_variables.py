@@ -1,0 +1,129 @@
+"""The columns that a formula or the array constructor names, each in its role."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from .._common.warnings import DataWarning
+from ..design import Positions, crossed_terms, require_few_factors
+from ._column import Column
+from ._covariates import Covariates
+from ._expression import Evaluator
+from ._formula import Formula
+from ._table import Table, column_names, name_of
+
+#: The options that give one more column each.
+SAMPLING = ("weights", "freq_weights", "cluster")
+
+
+@dataclass(frozen=True)
+class Variables:
+    """Columns for the rows of the subset, before any row is checked or dropped."""
+
+    formula: str
+    table: Table
+    time: Column
+    event: Column
+    event_alias: str
+    event_usage: str  # How the user writes the response, with {} for the event.
+    factors: Sequence[Column]
+    aliases: Sequence[str]
+    terms: Sequence[Positions]
+    optional: Mapping[str, Column]  # Those of "entry" and SAMPLING that were given.
+    covariates: Covariates | None
+    warnings: Sequence[DataWarning] = ()
+
+    @classmethod
+    def from_formula(
+        cls,
+        text: str,
+        data: Any,
+        subset: Any,
+        namespace: Mapping[str, Any],
+        given: Mapping[str, Any],
+    ) -> Self:
+        """Evaluate a formula on a frame. `given` has the options that name columns."""
+        if "entry" in given:
+            raise TypeError(
+                "from_formula has no option entry. Write Surv(entry, exit, event)."
+            )
+        formula, table = Formula.parse(text), Table(data, subset)
+        evaluator = Evaluator(table, namespace)
+        time, event = evaluator.evaluate(formula.time), evaluator.evaluate(formula.event)
+        factors = [evaluator.evaluate(code) for code in formula.factors]
+        optional = {"entry": evaluator.evaluate(formula.entry)} if formula.entry else {}
+        for option in filter(given.__contains__, SAMPLING):
+            value = given[option]
+            if isinstance(value, str):
+                optional[option] = table.column(value)
+            else:
+                optional[option] = table.beside(name_of(value, option), value)
+        covariates = None
+        if "covariates" in given:
+            covariates = Covariates.from_formula(given["covariates"], evaluator)
+        times = ", ".join(filter(None, [formula.entry, formula.time]))
+        return cls(
+            formula=" ".join(text.split()),
+            table=table,
+            time=time,
+            event=event,
+            event_alias=evaluator.alias(formula.event),
+            event_usage=f"Surv({times}, {{}})",
+            factors=factors,
+            aliases=[evaluator.alias(code) for code in formula.factors],
+            terms=formula.terms,
+            optional=optional,
+            covariates=covariates,
+            warnings=evaluator.warnings,
+        )
+
+    @classmethod
+    def from_arrays(
+        cls, time: Any, event: Any, groups: Any, given: Mapping[str, Any]
+    ) -> Self:
+        """Read separate columns; several factors are fully crossed."""
+        if column_names(groups) is None:
+            groups = {name_of(groups, "group"): groups}
+        table = Table(groups)
+        if not table.names:
+            raise ValueError("groups has no columns. Give at least one factor.")
+        require_few_factors(len(table.names))
+        factors = [table.column(name) for name in table.names]
+
+        def read(role: str, vector: Any) -> Column:
+            adopt = table.beside if role in SAMPLING else table.adopt
+            column = adopt(name_of(vector, role), vector)
+            return replace(column, reads=frozenset([column.name]))
+
+        time, event = read("time", time), read("event", event)
+        optional = {x: read(x, given[x]) for x in ("entry", *SAMPLING) if x in given}
+        covariates = None
+        if "covariates" in given:
+            covariates = Covariates.from_arrays(given["covariates"], table)
+        names = [factor.name for factor in factors]
+        entry = f"{optional['entry'].name}, " if "entry" in optional else ""
+        return cls(
+            formula=f"Surv({entry}{time.name}, {event.name}) ~ {' * '.join(names)}",
+            table=table,
+            time=time,
+            event=event,
+            event_alias=event.name,
+            event_usage="RMSTANOVA(time, {}, groups, ...)",
+            factors=factors,
+            aliases=names,
+            terms=crossed_terms(len(factors)),
+            optional=optional,
+            covariates=covariates,
+        )
+
+    @property
+    def columns(self) -> list[Column]:
+        """Every column that a row needs a value in."""
+        adjusted = self.covariates.columns if self.covariates else ()
+        return [self.time, self.event, *self.factors, *self.optional.values(), *adjusted]
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """What was given for each option, in a few words."""
+        names = {option: column.name for option, column in self.optional.items()}
+        return names | ({"covariates": self.covariates.source} if self.covariates else {})
