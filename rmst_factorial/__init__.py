@@ -8,8 +8,10 @@ from . import datasets, simulation
 from ._common.warnings import (
     DataWarning,
     FollowUpWarning,
+    OverlapWarning,
     ResolutionWarning,
     RMSTWarning,
+    SmallSampleWarning,
     ZeroVarianceWarning,
 )
 from .model import RMSTANOVA
@@ -21,9 +23,11 @@ __all__ = [
     "RMSTANOVA",
     "DataWarning",
     "FollowUpWarning",
+    "OverlapWarning",
     "RMSTANOVAResults",
     "RMSTWarning",
     "ResolutionWarning",
+    "SmallSampleWarning",
     "ZeroVarianceWarning",
     "datasets",
     "simulation",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._common.checks import RandomSource, choice, seed_from, whole
 from ._common.tasks import Runner
 from ._common.warnings import emit
-from .analysis import Facts
+from .analysis import Fit
 from .design import term_hypotheses, weights_by_cell
 from .estimation import (
     METHODS,
@@ -252,10 +252,17 @@ class RMSTANOVA:
         found = diagnose(self._sample, self._design.layout.labels, self._design.unit)
         emit(found)
         warnings = (*self._design.warnings, *found)
-        facts = Facts(
-            self._design, self._sample, method, multiplier_name, B, seed, warnings
+        fit = Fit(
+            self._design,
+            self._sample,
+            method,
+            multiplier_name,
+            B,
+            seed,
+            replicates,
+            warnings,
         )
-        return RMSTANOVAResults(self, facts, replicates)
+        return RMSTANOVAResults(self, fit)
 
     def __repr__(self) -> str:
         return (

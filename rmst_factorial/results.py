@@ -11,10 +11,7 @@ import pandas as pd
 from . import reporting
 from ._common.checks import known_options
 from ._common.warnings import emit
-from .analysis import Analysis, Analyst, Facts
-from .design import SELECTION
-from .estimation import Replicates
-from .inference import covariance
+from .analysis import OPTIONS, SELECTION, FamilyResult, Fit, vary_tau
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,8 +20,6 @@ if TYPE_CHECKING:
     from .model import RMSTANOVA
 
 __all__ = ["RMSTANOVAResults"]
-
-_OPTIONS = (*SELECTION, "value", "alpha", "adjust", "alternative", "scale")
 
 
 class RMSTANOVAResults(reporting.Displayable):
@@ -47,13 +42,10 @@ class RMSTANOVAResults(reporting.Displayable):
     """
 
     _model: RMSTANOVA
-    _facts: Facts
-    _analyst: Analyst
+    _fit: Fit
 
-    def __init__(
-        self, model: RMSTANOVA, facts: Facts, replicates: Replicates | None
-    ) -> None:
-        vars(self).update(_model=model, _facts=facts, _analyst=Analyst(facts, replicates))
+    def __init__(self, model: RMSTANOVA, fit: Fit) -> None:
+        vars(self).update(_model=model, _fit=fit)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(
@@ -78,17 +70,17 @@ class RMSTANOVAResults(reporting.Displayable):
     @property
     def method(self) -> str:
         """The method of the fit."""
-        return self._facts.method
+        return self._fit.method
 
     @property
     def B(self) -> int:
         """The number of replicates asked for. The asymptotic method ignores it."""
-        return self._facts.B
+        return self._fit.B
 
     @property
     def seed(self) -> int:
         """An integer that repeats this fit when given as ``rng``."""
-        return self._facts.seed
+        return self._fit.seed
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -97,17 +89,17 @@ class RMSTANOVAResults(reporting.Displayable):
         The columns are ``n``, ``events`` (up to and including tau), ``at_risk`` (at
         tau), ``last_time``, ``rmst`` and ``std_err``.
         """
-        return reporting.cell_frame(self._facts)
+        return reporting.cell_frame(self._fit)
 
     @property
     def params(self) -> pd.Series:
         """The RMST of each cell."""
-        return pd.Series(self._facts.sample.estimates.values, self._labels, copy=True)
+        return pd.Series(self._fit.sample.estimates.values, self._labels, copy=True)
 
     @property
     def bse(self) -> pd.Series:
         """The standard error of each cell's RMST."""
-        return pd.Series(self._facts.sample.estimates.errors, self._labels)
+        return pd.Series(self._fit.sample.estimates.errors, self._labels)
 
     def cov_params(self) -> pd.DataFrame:
         """Return the covariance matrix of `params`.
@@ -120,8 +112,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res.cov_params().shape
         (6, 6)
         """
-        variances = self._facts.sample.estimates.variances
-        matrix = covariance(np.eye(len(variances)), variances)
+        matrix = self._fit.sample.estimates.covariance.matrix(np.eye(len(self._labels)))
         return pd.DataFrame(matrix, self._labels, self._labels)
 
     def summary(self, alpha: float = 0.05, title: str | None = None) -> reporting.Summary:
@@ -183,9 +174,9 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> round(test.statistic, 2)
         3.53
         """
-        analysis = self._analyst.on(scale).test_one(r_matrix)
-        emit(analysis.warnings)
-        return reporting.WaldTest(analysis)
+        result = self._fit.test_one(r_matrix, scale)
+        emit(result.warnings)
+        return reporting.WaldTest(result)
 
     def wald_test_terms(
         self, *, alpha: float = 0.05, adjust: str | None = None, scale: str = "difference"
@@ -210,10 +201,11 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res.wald_test_terms().table["statistic"].round(2).to_dict()
         {'rx': 9.16, 'sex': 0.28, 'rx:sex': 8.76}
         """
-        analyst = self._analyst.on(scale)
-        analysis = analyst.test(analyst.family("terms"), alpha=alpha, adjust=adjust)
-        emit(analysis.warnings)
-        return reporting.TermTests(analysis)
+        result = self._fit.test(
+            self._fit.request("terms", alpha=alpha, adjust=adjust, scale=scale)
+        )
+        emit(result.warnings)
+        return reporting.TermTests(result)
 
     def multiple_comparisons(
         self,
@@ -283,13 +275,21 @@ class RMSTANOVAResults(reporting.Displayable):
         rx[Lev+5FU] - rx[Obs] | sex[male]      197.6
         dtype: float64
         """
-        analyst = self._analyst.on(scale)
-        family = analyst.family(contrast, factor=factor, by=by, control=control)
-        analysis, evidence = analyst.test_with_evidence(
-            family, value, alpha=alpha, adjust=adjust, alternative=alternative
+        result = self._fit.test(
+            self._fit.request(
+                contrast,
+                factor=factor,
+                by=by,
+                control=control,
+                value=value,
+                alpha=alpha,
+                adjust=adjust,
+                alternative=alternative,
+                scale=scale,
+            )
         )
-        emit(analysis.warnings)
-        return reporting.MultipleComparisons(analysis, evidence, self._model)
+        emit(result.warnings)
+        return reporting.MultipleComparisons(result, self._model)
 
     def conf_int(
         self, alpha: float = 0.05, contrast: Any = None, **options: Any
@@ -321,7 +321,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> bool(limits.loc["sex[male] - sex[female]", 0] < 0)
         True
         """
-        known_options("conf_int", options, _OPTIONS)
+        known_options("conf_int", options, OPTIONS)
         if contrast is not None:
             return self.multiple_comparisons(contrast, alpha=alpha, **options).conf_int()
         if options:
@@ -329,9 +329,9 @@ class RMSTANOVAResults(reporting.Displayable):
                 f"{next(iter(options))}= needs a contrast. For intervals of RMSTs and "
                 "of their averages, give contrast='cells'."
             )
-        analysis = self._analyst.cell_intervals(alpha)
-        emit(analysis.warnings)
-        return analysis.intervals()
+        result = self._fit.cell_intervals(alpha)
+        emit(result.warnings)
+        return result.intervals()
 
     def equivalence_test(
         self,
@@ -376,16 +376,12 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> test.summary_frame()["reject"].to_dict()
         {'rx[Lev] - rx[Obs]': False, 'rx[Lev+5FU] - rx[Obs]': True}
         """
-        known_options("equivalence_test", options, _OPTIONS)
-        analyst = self._analyst.on(options.pop("scale", "difference"))
-        family = analyst.family(
-            contrast, **{key: options.pop(key, None) for key in SELECTION}
+        known_options("equivalence_test", options, OPTIONS)
+        result = self._fit.test_margins(
+            self._fit.request(contrast, **options), margin, None, None, kind
         )
-        analysis, *claim = analyst.test_margins(
-            family, margin, kind, options.pop("value", None), **options
-        )
-        emit(analysis.warnings)
-        return reporting.EquivalenceTest(analysis, *claim)
+        emit(result.warnings)
+        return reporting.EquivalenceTest(result)
 
     def plot_survival(
         self, ax: Axes | None = None, *, at_risk: bool = True, shade: bool = True
@@ -414,7 +410,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res.plot_survival().axes[0].get_ylabel()
         'Survival probability'
         """
-        return reporting.plot_survival(self._facts, ax, at_risk, shade)
+        return reporting.plot_survival(self._fit, ax, at_risk, shade)
 
     def plot_cumulative_hazard(
         self, ax: Axes | None = None, *, at_risk: bool = True
@@ -438,7 +434,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> figure = res.plot_cumulative_hazard(at_risk=False)
         """
-        return reporting.plot_cumulative_hazard(self._facts, ax, at_risk)
+        return reporting.plot_cumulative_hazard(self._fit, ax, at_risk)
 
     def plot_interaction(
         self, ax: Axes | None = None, *, x: str | None = None, alpha: float = 0.05
@@ -467,7 +463,7 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> res.plot_interaction(x="sex").axes[0].get_xlabel()
         'sex'
         """
-        return reporting.plot_interaction(self._analyst.cell_intervals(alpha), x, ax)
+        return reporting.plot_interaction(self._fit.cell_intervals(alpha), x, ax)
 
     def plot_tau_sensitivity(
         self,
@@ -508,21 +504,21 @@ class RMSTANOVAResults(reporting.Displayable):
         >>> figure = res.plot_tau_sensitivity(factor="rx", control="Obs")
         """
         known_options("plot_tau_sensitivity", options, (*SELECTION, "scale"))
-        analyst = self._analyst.asymptotic().on(options.pop("scale", "difference"))
-        family = analyst.family(contrast, **options)
-        outcomes, warnings = analyst.vary_tau(family, taus, alpha)
+        request = self._fit.request(contrast, alpha=alpha, adjust="none", **options)
+        by_tau, warnings = vary_tau(self._fit, request, taus)
         emit(warnings)
-        analysis = analyst.test(family, alpha=alpha, adjust="none")
-        return reporting.plot_tau_sensitivity(analysis, outcomes, ax)
+        return reporting.plot_tau_sensitivity(
+            self._fit.without_replicates().test(request), by_tau, ax
+        )
 
     @property
     def _labels(self) -> list[str]:
-        return list(self._facts.design.layout.labels)
+        return list(self._fit.layout.labels)
 
-    def _overview(self, alpha: float) -> tuple[Analysis, Analysis, Analysis]:
-        analyst = self._analyst
-        terms = analyst.test(analyst.family("terms"), alpha=alpha)
-        return analyst.cell_intervals(alpha), terms, analyst.test_one(None, alpha)
+    def _overview(self, alpha: float) -> tuple[FamilyResult, FamilyResult, FamilyResult]:
+        fit = self._fit
+        terms = fit.test(fit.request("terms", alpha=alpha))
+        return fit.cell_intervals(alpha), terms, fit.test_one(None, alpha=alpha)
 
     def _display(self) -> reporting.Summary:
         return reporting.fit_summary(*self._overview(0.05), None)

@@ -38,8 +38,8 @@ def fit(data, terms="a * b", method="asymptotic", B=999, **options):
 
 def replicates_of(results):
     """The B x k deviations and variances behind a fit."""
-    replicates = results._analyst.replicates
-    return replicates.deviations, replicates.variances
+    replicates = results._fit.replicates
+    return replicates.deviations.T, replicates.covariance.variances.T
 
 
 def assert_rate(count, runs, expected):

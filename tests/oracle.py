@@ -6,6 +6,7 @@ Nothing here imports the package.
 from itertools import combinations
 
 import numpy as np
+from scipy import stats
 
 
 def steps(time, event, tau):
@@ -81,10 +82,19 @@ def local_count(statistics, alpha):
     )
 
 
-def single_step(statistics, observed):
-    counts = (statistics >= np.round(observed, 9)).sum(axis=0)
-    adjusted = [familywise_error(statistics, count) for count in counts]
-    return np.maximum(adjusted, 1 / (len(statistics) + 1))
+def single_step(statistics, observed, ranks=None):
+    """Adjusted p-values. Give `ranks` for Wald statistics whose ranks differ."""
+    _B, observed = len(statistics), np.round(observed, 9)
+    tails, own = -statistics, -observed
+    if ranks is not None:
+        tails, own = stats.chi2.sf(statistics, ranks), stats.chi2.sf(observed, ranks)
+    adjusted = []
+    for count, tail in zip((statistics >= observed).sum(axis=0), own, strict=True):
+        error = familywise_error(statistics, max(count, 1))
+        if count == 0:  # Beyond its own replicates: ask the whole family.
+            error = min(error, np.mean([any(row <= tail) for row in tails]))
+        adjusted.append(error)
+    return np.array(adjusted)
 
 
 def closed_test(tests, intersection_pvalue):

@@ -59,8 +59,9 @@ def test_the_public_names(colon_fit):
     family = colon_fit.multiple_comparisons("terms")
     expected = [
         (rmst_factorial.__all__, "RMSTANOVA RMSTANOVAResults RMSTWarning FollowUpWarning "
-         "ZeroVarianceWarning ResolutionWarning DataWarning datasets simulation"),
-        (public(datasets), "load_colon load_veteran load_synthetic_hay_fever"),
+         "ZeroVarianceWarning ResolutionWarning DataWarning SmallSampleWarning "
+         "OverlapWarning datasets simulation"),
+        (public(datasets), "load_colon load_mgus2 load_veteran load_synthetic_hay_fever"),
         (public(simulation), "Scenario paper_scenario rejection_rates sample_size "
          "PiecewiseExponential AdministrativeCensoring"),
         (public(colon_fit.model), "from_formula fit hypotheses formula tau nobs"),

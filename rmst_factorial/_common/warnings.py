@@ -26,6 +26,10 @@ class RMSTWarning(UserWarning):
     ...     warnings.simplefilter("error", RMSTWarning)
     """
 
+    def __str__(self) -> str:
+        # The first argument states a fact, and a second one says what to do about it.
+        return " ".join(map(str, self.args))
+
 
 class FollowUpWarning(RMSTWarning):
     """A cell's follow-up ends before tau while its survival curve is above zero.
@@ -44,6 +48,19 @@ class ResolutionWarning(RMSTWarning):
 
 class DataWarning(RMSTWarning):
     """The data were read as they stand, but may not mean what they say."""
+
+
+class SmallSampleWarning(RMSTWarning):
+    """There are too few events or clusters for the chosen method to be trusted."""
+
+
+class OverlapWarning(RMSTWarning):
+    """A cell differs so much from the whole sample that few subjects carry its weight."""
+
+
+def caveat(warning: RMSTWarning) -> str:
+    """What a warning tells the reader of a table, without its advice to the analyst."""
+    return str(warning.args[0])
 
 
 def emit(found: Iterable[RMSTWarning]) -> None:

@@ -1,103 +1,114 @@
-"""What a report is made from."""
+"""The record of a fit, and the one path from a request to its result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import pandas as pd
-
-from .._common.arrays import Floats
-from .._common.checks import counted
-from .._common.warnings import RMSTWarning
-from ..design import Family
-from ..estimation import Sample
-from ..inference import Outcome
-from ..inputs import Dataset
-
-_METHODS = {
-    "groupwise": "groupwise bootstrap",
-    "permutation": "studentized permutation",
-    "wild": "wild bootstrap",
-}
+from .._common.checks import choice, listing
+from .._common.warnings import RMSTWarning, ZeroVarianceWarning
+from ..design import Family, Layout, one_hypothesis
+from ..estimation import Replicates, Sample
+from ..inference import SCALES, decide_equivalence, vanishing
+from ..inputs import Dataset, in_time_unit
+from ._margins import read_claim
+from ._request import Request
+from ._result import FamilyResult, Margins
 
 
 @dataclass(frozen=True)
-class Facts:
-    """What was fitted, and how."""
+class Fit:
+    """The data, the estimates and the replicates, and how they were obtained."""
 
-    design: Dataset
+    dataset: Dataset
     sample: Sample
     method: str
     multiplier: str
     B: int
     seed: int
+    replicates: Replicates | None
     warnings: Sequence[RMSTWarning]
 
     @property
-    def estimand(self) -> str:
-        """The name of what is estimated in each cell."""
-        weighted = self.sample.cells[0].window.weight is not None
-        return "weighted RMST" if weighted else "RMST"
+    def layout(self) -> Layout:
+        """The factors, cells and causes."""
+        return self.dataset.layout
 
-    @property
-    def window(self) -> str:
-        """The range of time, in words."""
-        design = self.design
-        start = f"from {design.start:.10g}" if design.start else "up"
-        return f"{start} to tau = {design.tau:.10g} {design.unit or ''}".rstrip()
+    def without_replicates(self) -> Self:
+        """The same estimates, to be tested by the asymptotic method."""
+        return replace(self, method="asymptotic", replicates=None)
 
-    def with_unit(self, text: str) -> str:
-        """Add the unit of time, if it is known."""
-        return f"{text} ({self.design.unit})" if self.design.unit else text
+    def request(self, contrast: Any, **options: Any) -> Request:
+        """Read a family and its options, as ``multiple_comparisons`` takes them."""
+        estimates = self.sample.estimates
+        scale = choice("scale", options.get("scale", "difference"), SCALES)
+        options["value"] = self._in_unit("value", options.get("value"), scale)
+        if scale != "difference" and len(self.layout.causes) > 1:
+            # A cause that is absent from a cell must not block the other causes.
+            options["undefined"] = vanishing(estimates, scale)
+        return Request.read(self.layout, estimates.horizons, contrast, **options)
 
-    def header(self) -> list[tuple[str, str]]:
-        """The lines that open every summary."""
-        method = "asymptotic (no resampling)"
-        if self.method in _METHODS:
-            kind = f", {self.multiplier} multipliers" if self.method == "wild" else ""
-            method = f"{_METHODS[self.method]}{kind}, B = {self.B}, seed = {self.seed}"
-        events = sum(cell.events for cell in self.sample.cells)
-        unit = "; all times are in days" if self.design.unit else ""
-        return [
-            ("Model", self.design.formula),
-            ("Estimand", f"{self.estimand} {self.window}{unit}"),
-            ("Method", method),
-            (
-                "Data",
-                f"{counted(len(self.design.subjects.time), 'subject')}, "
-                f"{counted(events, 'event')} up to tau, "
-                f"{counted(self.design.dropped, 'incomplete row')} dropped",
-            ),
-        ]
+    def test(self, request: Request, margins: Margins | None = None) -> FamilyResult:
+        """Test a family against its null values, or for equivalence within `margins`."""
+        procedure = request.procedure(self.method, self.sample.estimates, self.replicates)
+        if margins is None:
+            statistics = procedure.test(request.values)
+        else:
+            procedure.require_rank_one("An equivalence test")
+            statistics = decide_equivalence(
+                procedure, margins.low, margins.high, margins.kind
+            )
+        warnings = [*omissions(request), *procedure.warnings(statistics.local_level)]
+        return FamilyResult(self, request, statistics, warnings, margins)
+
+    def test_one(
+        self,
+        r_matrix: Any,
+        scale: str = "difference",
+        alpha: float = 0.05,
+        cause: Any = None,
+        average: str = "equal",
+    ) -> FamilyResult:
+        """Test one hypothesis."""
+        ratio = choice("scale", scale, SCALES) != "difference"
+        family = Family(
+            [one_hypothesis(self.layout.averaging(average), r_matrix, ratio, cause)]
+        )
+        return self.test(
+            self.request(family, scale=scale, alpha=alpha, adjust="none", average=average)
+        )
+
+    def test_margins(
+        self, request: Request, margin: Any, low: Any, upp: Any, kind: str
+    ) -> FamilyResult:
+        """Test a family for equivalence."""
+        margin, low, upp = (
+            self._in_unit(name, given, request.scale)
+            for name, given in (("margin", margin), ("low", low), ("upp", upp))
+        )
+        lost = self.sample.estimates.lost
+        return self.test(request, read_claim(request, margin, low, upp, kind, lost))
+
+    def cell_intervals(self, alpha: float) -> FamilyResult:
+        """Give each estimate a pointwise interval."""
+        fit = self.without_replicates() if self.method == "permutation" else self
+        return replace(
+            fit.test(self.request("cells", alpha=alpha, adjust="none")), fit=self
+        )
+
+    def _in_unit(self, name: str, value: Any, scale: str) -> Any:
+        if scale == "difference":
+            return self.dataset.in_unit(name, value)
+        return in_time_unit(name, value, None)
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """A family with its null values and results.
-
-    `interactions` are the separate tests of the interactions that it averages over.
-    """
-
-    facts: Facts
-    family: Family
-    values: Sequence[Floats]
-    outcome: Outcome
-    warnings: Sequence[RMSTWarning] = ()
-    interactions: Self | None = None
-
-    @property
-    def ratio(self) -> bool:
-        """Whether the estimates are ratios."""
-        return self.outcome.scale != "difference"
-
-    def series(self, values: Any) -> pd.Series:
-        """Label one value for each hypothesis."""
-        return pd.Series(values, index=self.family.labels, copy=True)
-
-    def frame(self, columns: dict[Any, Any]) -> pd.DataFrame:
-        """Label columns with one value for each hypothesis."""
-        return pd.DataFrame(columns, index=self.family.labels, copy=True)
-
-    def intervals(self) -> pd.DataFrame:
-        """The confidence limits, as statsmodels returns them."""
-        return self.frame({0: self.outcome.lower, 1: self.outcome.upper})
+def omissions(request: Request) -> list[RMSTWarning]:
+    """Say which hypotheses were left out because their ratio is undefined."""
+    if not request.omitted:
+        return []
+    return [
+        ZeroVarianceWarning(
+            "No time is lost to a cause that is absent from a cell, so its ratios are "
+            f"undefined. These are left out: {listing(request.omitted, quote=False)}.",
+            "Use scale='difference' for that cause.",
+        )
+    ]

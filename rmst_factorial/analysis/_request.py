@@ -1,161 +1,100 @@
-"""Pass a request through the layers: design, then inference, ready for reporting."""
+"""What is to be tested, and how. A fit and a simulation both start from here."""
 
-import contextlib
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
 
-import numpy as np
+from .._common.arrays import Bools, Floats
+from .._common.checks import choice, probability
+from ..design import Family, Layout, build_family, null_values
+from ..estimation import Estimates, Replicates
+from ..inference import ADJUSTMENTS, ALTERNATIVES, SCALES, Procedure, ScaledEstimates
 
-from .._common.arrays import Floats
-from .._common.checks import choice
-from .._common.warnings import RMSTWarning
-from ..design import (
-    Family,
-    build_family,
-    interactions_under,
-    null_values,
-    one_hypothesis,
-    read_margins,
-)
-from ..estimation import Replicates, Sample, diagnose
-from ..inference import (
-    KINDS,
-    SCALES,
-    Evidence,
-    Hypotheses,
-    Outcome,
-    Procedure,
-    UndefinedRatioError,
-    decide_equivalence,
-)
-from ..inputs import Dataset, in_time_unit
-from ._fit import Analysis, Facts
+#: The options that say which groups a family compares.
+SELECTION = ("factor", "by", "control", "average", "cause")
 
-_SENSITIVITY_POINTS = 40
+#: All options of a family.
+OPTIONS = (*SELECTION, "value", "alpha", "adjust", "alternative", "scale")
 
 
 @dataclass(frozen=True)
-class Analyst:
-    """Tests families on one fit and one scale."""
+class Request:
+    """A family with its null values, and the options of its test. It holds no data."""
 
-    facts: Facts
-    replicates: Replicates | None
+    layout: Layout
+    family: Family
+    values: Sequence[Floats]
     scale: str = "difference"
+    alpha: float = 0.05
+    adjust: str | None = None
+    alternative: str = "two-sided"
+    omitted: Sequence[str] = field(default=())  # Hypotheses whose ratio is undefined.
 
-    def on(self, scale: str) -> "Analyst":
-        """Change the scale."""
-        return replace(self, scale=choice("scale", scale, SCALES))
+    @classmethod
+    def read(
+        cls,
+        layout: Layout,
+        horizons: Floats,
+        contrast: Any,
+        *,
+        value: Any = None,
+        alpha: float = 0.05,
+        adjust: str | None = None,
+        alternative: str = "two-sided",
+        scale: str = "difference",
+        average: str = "equal",
+        undefined: Bools | None = None,
+        **selection: Any,
+    ) -> Self:
+        """Read the arguments of ``multiple_comparisons``; `contrast` may be a Family.
 
-    def asymptotic(self) -> "Analyst":
-        """Leave the replicates aside."""
-        return replace(
-            self, facts=replace(self.facts, method="asymptotic"), replicates=None
+        Hypotheses about the `undefined` estimates are left out, unless all are.
+        """
+        scale, layout = choice("scale", scale, SCALES), layout.averaging(average)
+        ratio, family, omitted = scale != "difference", contrast, []
+        if not isinstance(family, Family):
+            family = build_family(layout, contrast, ratio=ratio, **selection)
+        if undefined is not None and undefined.any():
+            kept = [h for h in family.hypotheses if not h.matrix[:, undefined].any()]
+            if kept:
+                omitted = [
+                    h.label for h in family.hypotheses if h.matrix[:, undefined].any()
+                ]
+                family = Family(kept, family.name)
+        return cls(
+            layout,
+            family,
+            null_values(family, value, horizons, ratio),
+            scale,
+            probability("alpha", alpha),
+            None if adjust is None else choice("adjust", adjust, ADJUSTMENTS),
+            choice("alternative", alternative, ALTERNATIVES),
+            omitted,
         )
-
-    def family(self, contrast: Any, **selection: Any) -> Family:
-        """Read a family; `selection` has ``factor``, ``by`` and ``control``."""
-        return build_family(
-            self.facts.design.layout, contrast, ratio=self._ratio, **selection
-        )
-
-    def test(self, family: Family, value: Any = None, **options: Any) -> Analysis:
-        """Test a family; `options` are those of `Procedure`."""
-        return self.test_with_evidence(family, value, **options)[0]
-
-    def test_with_evidence(
-        self, family: Family, value: Any, **options: Any
-    ) -> tuple[Analysis, Evidence]:
-        """Also return the fit on this scale, for regions and for other levels."""
-        procedure = self._procedure(family, **options)
-        values = self._values(family, value)
-        analysis = self._analysis(family, values, procedure, procedure.test(values))
-        return analysis, procedure.evidence
-
-    def test_one(self, r_matrix: Any, alpha: float = 0.05) -> Analysis:
-        """Test one hypothesis."""
-        hypothesis = one_hypothesis(self.facts.design.layout, r_matrix, self._ratio)
-        return self.test(Family("", [hypothesis]), alpha=alpha, adjust="none")
-
-    def cell_intervals(self, alpha: float) -> Analysis:
-        """Give each cell a pointwise interval."""
-        analyst = self.asymptotic() if self.facts.method == "permutation" else self
-        analysis = analyst.test(self.family("cells"), alpha=alpha, adjust="none")
-        return replace(analysis, facts=self.facts)
-
-    def test_margins(
-        self, family: Family, margin: Any, kind: str, value: Any, **options: Any
-    ) -> tuple[Analysis, str, Floats, tuple[Floats, Floats]]:
-        """Test a family for equivalence."""
-        kind = choice("kind", kind, KINDS)
-        margins = read_margins(family, self._in_unit("margin", margin), self._ratio)
-        procedure = self._procedure(family, **options)
-        values = self._values(family, value)
-        outcome, low, high = decide_equivalence(procedure, values, margins, kind)
-        analysis = self._analysis(family, values, procedure, outcome)
-        return analysis, kind, margins, (low, high)
-
-    def vary_tau(
-        self, family: Family, taus: Iterable[Any] | None, alpha: float
-    ) -> tuple[dict[float, Outcome], list[RMSTWarning]]:
-        """Estimate a family at other horizons, with the warnings for the largest."""
-        self._procedure(family).require_rank_one("plot_tau_sensitivity")
-        design, sample = self.facts.design, self.facts.sample
-        grid = design.read_taus(
-            sample.tau_grid(_SENSITIVITY_POINTS) if taus is None else taus
-        )
-        no_effect = [np.full(len(m), float(self._ratio)) for m in family.matrices]
-        outcomes = {}
-        for tau in grid:
-            sample = self._sample_at(design.with_tau(tau))
-            analyst = replace(self, facts=replace(self.facts, sample=sample))
-            procedure = analyst._procedure(family, alpha=alpha, adjust="none")
-            outcomes[tau] = procedure.test(no_effect)
-        if grid[-1] <= design.tau:  # The fit has warned already.
-            return outcomes, []
-        return outcomes, diagnose(sample, design.layout.labels, design.unit)
 
     @property
-    def _ratio(self) -> bool:
+    def ratio(self) -> bool:
+        """Whether the estimates are ratios."""
         return self.scale != "difference"
 
-    def _sample_at(self, design: Dataset) -> Sample:
-        windows = [replace(c.window, tau=design.tau) for c in self.facts.sample.cells]
-        return Sample.split(
-            design.subjects.time, design.subjects.event, design.subjects.cell, windows
+    def scaled(
+        self, method: str, estimates: Estimates, replicates: Replicates | None
+    ) -> ScaledEstimates:
+        """Put the estimates of one data set on the scale of the test."""
+        labels, involved = self.layout.parameters, self.family.involved
+        return ScaledEstimates.of(
+            self.scale, method, estimates, replicates, labels, involved
         )
 
-    def _in_unit(self, name: str, value: Any) -> Any:
-        return in_time_unit(name, value, None if self._ratio else self.facts.design.unit)
-
-    def _values(self, family: Family, value: Any) -> list[Floats]:
-        horizons = self.facts.sample.estimates.horizons
-        return null_values(family, self._in_unit("value", value), horizons, self._ratio)
-
-    def _procedure(self, family: Family, **options: Any) -> Procedure:
-        facts, hypotheses = self.facts, Hypotheses(family.labels, family.matrices)
-        evidence = Evidence.on_scale(
-            self.scale,
-            facts.method,
-            facts.sample.estimates,
-            self.replicates,
-            facts.design.layout.labels,
-            hypotheses.matrices,
-        )
-        return Procedure(evidence, hypotheses, **options)
-
-    def _analysis(
-        self, family: Family, values: list[Floats], procedure: Procedure, outcome: Outcome
-    ) -> Analysis:
-        """Add the warnings, and the tests of the interactions that were averaged over."""
-        interactions = None
-        if terms := interactions_under(self.facts.design.layout, family, self._ratio):
-            # These tests only prompt a note, and cannot be run if a ratio is undefined.
-            hidden = Family("", terms)
-            with contextlib.suppress(UndefinedRatioError):
-                tests = self._procedure(hidden, alpha=outcome.alpha, adjust="none")
-                zeros = self._values(hidden, None)
-                interactions = Analysis(self.facts, hidden, zeros, tests.test(zeros))
-        return Analysis(
-            self.facts, family, values, outcome, procedure.warnings(), interactions
+    def procedure(
+        self, method: str, estimates: Estimates, replicates: Replicates | None
+    ) -> Procedure:
+        """Set up the test on one data set."""
+        return Procedure(
+            self.scaled(method, estimates, replicates),
+            self.family,
+            self.alpha,
+            self.adjust,
+            self.alternative,
+            causes=len(self.layout.causes) or 1,
         )

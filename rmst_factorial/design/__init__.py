@@ -1,8 +1,9 @@
 """Internal: cells, terms and families of hypotheses. This part sees no rows."""
 
 from ._by_cell import by_cell, planned_layout, weights_by_cell
-from ._families import FAMILY_NAMES, SELECTION, Family, build_family, interactions_under
-from ._hypothesis import Hypothesis
+from ._causes import for_each_cause
+from ._families import FAMILY_NAMES, build_family, interactions_under
+from ._hypothesis import Family, Group, Hypothesis
 from ._layout import (
     Layout,
     Positions,
@@ -10,24 +11,28 @@ from ._layout import (
     require_few_cells,
     require_few_factors,
 )
-from ._null_values import null_values, read_margins, region_point
+from ._null_values import null_values, read_limits, read_margins, region_point
+from ._row_space import RowSpace
 from ._specification import one_hypothesis
 from ._terms import term_hypotheses
 
 __all__ = [
     "FAMILY_NAMES",
-    "SELECTION",
     "Family",
+    "Group",
     "Hypothesis",
     "Layout",
     "Positions",
+    "RowSpace",
     "build_family",
     "by_cell",
     "crossed_terms",
+    "for_each_cause",
     "interactions_under",
     "null_values",
     "one_hypothesis",
     "planned_layout",
+    "read_limits",
     "read_margins",
     "region_point",
     "require_few_cells",

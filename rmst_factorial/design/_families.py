@@ -2,59 +2,31 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, compress, pairwise, permutations
 from numbers import Real
 from typing import Any
 
-from .._common.arrays import Floats
+import numpy as np
+
 from .._common.checks import choice
+from ._causes import for_each_cause
 from ._groups import Groups
-from ._hypothesis import Hypothesis
+from ._hypothesis import Family, Group, Hypothesis
 from ._layout import Layout
-from ._specification import equations, is_pair, one_hypothesis, require_nonzero
-from ._terms import term_hypotheses, term_hypothesis
+from ._specification import (
+    equations,
+    is_pair,
+    read_hypothesis,
+    require_factors,
+    require_nonzero,
+)
+from ._terms import term_hypotheses, term_hypothesis, tested_effects
 
 MAX_HYPOTHESES = 5000
 
-_TITLES = {
-    "tukey": "All pairs (Tukey)",
-    "dunnett": "Each against a control (Dunnett)",
-    "grand-mean": "Each against the mean of all",
-    "sequential": "Each against the one before",
-    "terms": "The terms of the formula",
-    "cells": "Each RMST on its own",
-}
-FAMILY_NAMES = tuple(_TITLES)
-
-#: The options of `build_family` that users give.
-SELECTION = ("factor", "by", "control")
-
-_Rows = Iterator[tuple[str, Floats]]
-
-
-@dataclass(frozen=True)
-class Family:
-    """Hypotheses with distinct labels."""
-
-    title: str
-    hypotheses: Sequence[Hypothesis]
-
-    @property
-    def labels(self) -> list[str]:
-        """The label of each hypothesis."""
-        return [hypothesis.label for hypothesis in self.hypotheses]
-
-    @property
-    def estimates_only(self) -> bool:
-        """Whether the rows are RMSTs themselves, for which 0 is no reference."""
-        return self.title == _TITLES["cells"]
-
-    @property
-    def matrices(self) -> list[Floats]:
-        """The matrix of each hypothesis."""
-        return [hypothesis.matrix for hypothesis in self.hypotheses]
+FAMILY_NAMES = ("tukey", "dunnett", "grand-mean", "sequential", "terms", "cells")
 
 
 def build_family(
@@ -63,6 +35,7 @@ def build_family(
     factor: Any = None,
     by: Any = None,
     control: Any = None,
+    cause: Any = None,
     ratio: bool = False,
 ) -> Family:
     """Read the arguments of ``multiple_comparisons`` that say what is compared."""
@@ -71,56 +44,57 @@ def build_family(
         name = choice("contrast", contrast, FAMILY_NAMES)
     if control is not None and name != "dunnett":
         raise ValueError(f"control={control!r} applies only to contrast='dunnett'.")
+    if name not in (None, "cells"):
+        require_factors(layout)
     plain = factor is None and by is None
     if name == "terms":
         if not plain:
             raise ValueError("factor= and by= do not apply to contrast='terms'.")
-        return Family(_TITLES[name], term_hypotheses(layout, ratio))
-
-    strata = _strata(layout, factor, by)
-    if name is None:
-        own: list[Hypothesis] = []
+        found = term_hypotheses(layout, ratio)
+    elif name is None:
+        found, strata = [], _strata(layout, factor, by)
         for groups in strata:
-            found = _own(layout, contrast, ratio, None if plain else groups)
-            _require_few(len(found) * len(strata))
-            own += found
-        return _family("Custom hypotheses", own)
-    if name != "cells":
-        strata = [groups for groups in strata if len(groups.names) > 1]
-    if name == "tukey":
-        _require_few(sum(math.comb(len(groups.names), 2) for groups in strata))
-    named = [
-        Hypothesis(
-            label + groups.suffix,
-            row[None],
-            (label + groups.suffix,),
-            compared=groups.compared,
-            averaged=groups.averaged,
-        )
-        for groups in strata
-        for label, row in _named(name, groups, control, ratio)
-    ]
-    return _family(_TITLES[name], named)
+            own = _own(layout, contrast, ratio, None if plain else groups)
+            _require_few(len(own) * len(strata))
+            found += own
+    else:
+        found = _named_family(name, _strata(layout, factor, by), control, ratio)
+    _require_few(len(found))
+    found = for_each_cause(layout, found, cause)
+    if name == "cells" and plain and layout.causes:
+        found = _as_parameters(layout, found)
+    return _family(name, found)
 
 
 def interactions_under(layout: Layout, family: Family, ratio: bool) -> list[Hypothesis]:
-    """The interactions of a factor that `family` compares with one that it averages."""
+    """The interactions of a factor that `family` compares with one that it averages.
+
+    A term that also tests a nested effect is left out: its rejection shows no interaction.
+    """
     pairs = {
-        (compared, averaged)
-        for hypothesis in family.hypotheses
-        for compared in hypothesis.compared
-        for averaged in hypothesis.averaged
-        if compared not in layout.parents[averaged] + layout.units[averaged]
+        (layout.units[first], layout.units[second])
+        for compared, averaged in {(h.compared, h.averaged) for h in family.hypotheses}
+        for first in compared
+        for second in averaged
+        if layout.units[first] != layout.units[second]
     }
-    return [
-        term_hypothesis(layout, term, ratio)
-        for term in layout.terms
-        if any(first in term and second in term for first, second in pairs)
-    ]
+    found = []
+    for term in layout.terms if pairs else ():
+        effects = tested_effects(layout, term)
+        if min(map(len, effects)) > 1 and any(
+            pair in pairs for effect in effects for pair in permutations(effect, 2)
+        ):
+            found.append(term_hypothesis(layout, term, ratio))
+    if not layout.causes:
+        return found
+    involved = np.ravel(family.involved.reshape(-1, len(layout.causes)).any(axis=0))
+    return for_each_cause(layout, found, list(compress(layout.causes, involved)))
 
 
 def _is_hypothesis(layout: Layout, text: str) -> bool:
-    return text.lower() not in FAMILY_NAMES and bool("[" in text or layout.find(text))
+    return text.lower() not in FAMILY_NAMES and bool(
+        "[" in text or "=" in text or layout.find(text)
+    )
 
 
 def _strata(layout: Layout, factor: Any, by: Any) -> list[Groups]:
@@ -128,7 +102,7 @@ def _strata(layout: Layout, factor: Any, by: Any) -> list[Groups]:
     chosen = () if factor is None else layout.select("factor", factor)
     compared = layout.with_parents(chosen) or layout.factors
     compared = tuple(f for f in compared if f not in within)
-    if not compared or set(chosen) & set(within):
+    if (within and not compared) or set(chosen) & set(within):
         raise ValueError(
             f"by={by!r} fixes the level of {layout.name(within, ', ')}, so that is not "
             "left to compare. Name different factors in factor= and by=."
@@ -136,23 +110,62 @@ def _strata(layout: Layout, factor: Any, by: Any) -> list[Groups]:
     return Groups.split(layout, compared, within)
 
 
-def _named(name: str, groups: Groups, control: Any, ratio: bool) -> _Rows:
-    names, weights, versus = groups.names, groups.weights, " / " if ratio else " - "
+def _named_family(
+    name: str, strata: Sequence[Groups], control: Any, ratio: bool
+) -> list[Hypothesis]:
+    if name != "cells":
+        strata = [groups for groups in strata if len(groups.names) > 1]
+    if name == "tukey":
+        _require_few(sum(math.comb(len(groups.names), 2) for groups in strata))
+    return [
+        Hypothesis(
+            label + groups.suffix,
+            (group.weights - (reference.weights if reference else 0))[None],
+            (label + groups.suffix,),
+            compared=groups.compared,
+            averaged=groups.averaged,
+            group=group,
+            reference=reference,
+            within=groups.within,
+        )
+        for groups in strata
+        for label, group, reference in _comparisons(name, groups, control, ratio)
+    ]
+
+
+def _comparisons(
+    name: str, groups: Groups, control: Any, ratio: bool
+) -> list[tuple[str, Group, Group | None]]:
+    """The label of each row, its group, and what that is compared with."""
+    names, versus = groups.names, " / " if ratio else " - "
+    each = [groups.group(position) for position in range(len(names))]
     if name == "cells":
-        return zip(names, weights, strict=True)
+        return [(label, group, None) for label, group in zip(names, each, strict=True)]
     if name == "grand-mean":
-        mean = versus + ("geometric mean" if ratio else "mean")
-        return zip([n + mean for n in names], weights - weights.mean(axis=0), strict=True)
-    first = 0 if control is None else groups.position("control", control)
-    pairs: dict[str, Callable[[range], Iterable[tuple[int, ...]]]] = {
-        "tukey": lambda positions: combinations(positions, 2),
-        "dunnett": lambda positions: ((first, i) for i in positions if i != first),
-        "sequential": pairwise,
-    }
-    return (
-        (names[later] + versus + names[earlier], weights[later] - weights[earlier])
-        for earlier, later in pairs[name](range(len(names)))
-    )
+        ending = versus + ("geometric mean" if ratio else "mean")
+        mean = Group((), (), groups.weights.mean(axis=0))
+        return [(n + ending, group, mean) for n, group in zip(names, each, strict=True)]
+    positions = range(len(names))
+    pairs: Iterable[tuple[int, int]]
+    if name == "dunnett":
+        first = groups.control(control)
+        pairs = ((first, other) for other in positions if other != first)
+    else:
+        pairs = combinations(positions, 2) if name == "tukey" else pairwise(positions)
+    return [
+        (names[later] + versus + names[earlier], each[later], each[earlier])
+        for earlier, later in pairs
+    ]
+
+
+def _as_parameters(layout: Layout, hypotheses: Sequence[Hypothesis]) -> list[Hypothesis]:
+    """Give the rows for single cells and causes the labels and order of ``params``."""
+    labels = layout.parameters
+    by_column = {int(np.argmax(h.matrix)): h for h in hypotheses}
+    return [
+        replace(hypothesis, label=labels[column], rows=(labels[column],))
+        for column, hypothesis in sorted(by_column.items())
+    ]
 
 
 def _own(
@@ -164,12 +177,12 @@ def _own(
         _require_few(len(contrast[0] if is_pair(contrast) else contrast))
     if isinstance(contrast, Mapping):
         return [
-            replace(one_hypothesis(layout, item, ratio, groups), label=f"{key}{suffix}")
+            replace(read_hypothesis(layout, item, ratio, groups), label=f"{key}{suffix}")
             for key, item in contrast.items()
         ]
     if _is_list_of_hypotheses(contrast):
-        return [one_hypothesis(layout, item, ratio, groups) for item in contrast]
-    whole = one_hypothesis(layout, contrast, ratio, groups)
+        return [read_hypothesis(layout, item, ratio, groups) for item in contrast]
+    whole = read_hypothesis(layout, contrast, ratio, groups)
     if whole.meaning:  # A term stays in one piece.
         return [whole]
     split = []
@@ -195,7 +208,7 @@ def _is_list_of_hypotheses(contrast: Any) -> bool:
     return not contrast or not all(isinstance(item, Real) for item in contrast)
 
 
-def _family(title: str, hypotheses: list[Hypothesis]) -> Family:
+def _family(name: str | None, hypotheses: list[Hypothesis]) -> Family:
     if not hypotheses:
         raise ValueError(
             "The family has no hypothesis. Give at least one, and with by= leave at "
@@ -211,7 +224,7 @@ def _family(title: str, hypotheses: list[Hypothesis]) -> Family:
         seen[label] += 1
         if label != hypothesis.label:
             hypotheses[index] = replace(hypothesis, label=label)
-    return Family(title, hypotheses)
+    return Family(hypotheses, name)
 
 
 def _require_few(count: int) -> None:

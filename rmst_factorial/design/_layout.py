@@ -1,19 +1,25 @@
 """The cells of a design, and how its factors are crossed and nested."""
 
+import copy
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from .._common.arrays import Floats
-from .._common.checks import listing
+from .._common.arrays import Floats, Ints
+from .._common.checks import choice, listing
+from .._common.labels import label
 
 MAX_CELLS = 1024
 MAX_FACTORS = 10
+
+AVERAGES = ("equal", "proportional")
+
+Built = TypeVar("Built")
 
 #: Positions of factors, or for some factors the positions of their levels.
 Positions = tuple[int, ...]
@@ -73,11 +79,14 @@ class Layout:
         self.references = dict(references or {})
         self.sizes = sizes
         self.causes = tuple(causes)
+        self.average = "equal"
+        self._built: dict[Hashable, Any] = {}
         self.names = tuple(names)
         self.aliases = tuple(aliases) or self.names
         self.levels = tuple(map(tuple, levels))
         self.terms = tuple(terms)
         self.cells = tuple(cells)
+        self._codes = np.array(cells, dtype=np.intp).reshape(len(cells), len(names))
         self.factors = tuple(range(len(names)))
         companions = [
             set(self.factors).intersection(*(term for term in terms if factor in term))
@@ -94,8 +103,61 @@ class Layout:
         self._require_full_crossing()
         self._require_variation()
 
+    @property
+    def parameters(self) -> list[str]:
+        """The label of each estimate: the cells, or each cause within each cell."""
+        return self.with_causes(self.labels)
+
+    @property
+    def quantity(self) -> str:
+        """What is estimated, as a hypothesis names it."""
+        return "time lost" if self.causes else "RMST"
+
+    def with_causes(self, names: Sequence[str]) -> list[str]:
+        """Label each cause within each of some groups."""
+        if not self.causes:
+            return list(names)
+        stems = [f"{name}:" if self.factors else "" for name in names]
+        return [f"{stem}cause[{cause}]" for stem in stems for cause in self.causes]
+
+    def select_causes(self, causes: Any) -> list[int]:
+        """The causes that ``cause=`` names; by default all."""
+        if causes is None:
+            return list(range(len(self.causes)))
+        if not self.causes:
+            raise TypeError(
+                f"cause={causes!r} applies only to competing risks. Leave it out, or "
+                "use RMTLANOVA."
+            )
+        several = isinstance(causes, Iterable) and not isinstance(causes, str)
+        names = [label(cause) for cause in (causes if several else [causes])]
+        if not names or not set(names) <= set(self.causes):
+            raise ValueError(
+                f"cause={causes!r} does not name causes of the model. Give one or a "
+                f"list of {listing(self.causes, 20)}."
+            )
+        return [self.causes.index(name) for name in dict.fromkeys(names)]
+
+    def averaging(self, average: str) -> Self:
+        """The same layout, with the given weights in its averages over cells."""
+        if (average := choice("average", average, AVERAGES)) == self.average:
+            return self
+        if self.sizes is None:
+            raise ValueError("average='proportional' needs the cell sizes of a data set.")
+        other = copy.copy(self)
+        other.average, other._built = average, {}
+        return self.once(average, lambda: other)
+
+    def once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+        """Build something that depends on the layout alone, or recall it."""
+        if key not in self._built:
+            self._built[key] = build()
+        return self._built[key]
+
     def label(self, factors: Positions, levels: Positions) -> str:
         """Name a combination of levels as patsy would."""
+        if not factors:
+            return "all"
         return ":".join(
             f"{self.names[factor]}[{self.levels[factor][level]}]"
             for factor, level in zip(factors, levels, strict=True)
@@ -111,7 +173,7 @@ class Layout:
 
     def project(self, factors: Positions) -> list[Positions]:
         """Each cell's levels of some factors."""
-        return [tuple([cell[factor] for factor in factors]) for cell in self.cells]
+        return list(map(tuple, self._codes[:, list(factors)].tolist()))
 
     def with_parents(self, factors: Positions) -> Positions:
         """Put in front the factors without which these have no meaning."""
@@ -120,11 +182,11 @@ class Layout:
 
     def margins(self, factors: Positions) -> tuple[list[Positions], Floats]:
         """The observed combinations of some factors, and rows that average to them."""
-        keys = self.project(factors)
-        rows = {key: row for row, key in enumerate(sorted(set(keys)))}
-        weights = np.zeros((len(rows), len(keys)))
-        weights[[rows[key] for key in keys], np.arange(len(keys))] = self._weights
-        return list(rows), weights / weights.sum(axis=1, keepdims=True)
+        firsts, group = self._combinations(factors)
+        shares = self._equal_shares if self.average == "equal" else self._shares(factors)
+        weights = np.zeros((len(firsts), len(group)))
+        weights[group, np.arange(len(group))] = shares / np.bincount(group, shares)[group]
+        return list(map(tuple, self._codes[firsts][:, list(factors)].tolist())), weights
 
     def find(self, text: str) -> Positions | None:
         """The factors in a name such as ``sex:farm``, or None if it is no such name."""
@@ -154,13 +216,41 @@ class Layout:
             found += factors
         return tuple(dict.fromkeys(found))
 
+    def _combinations(self, factors: Positions) -> tuple[Ints, Ints]:
+        """A cell of each observed combination, in order, and each cell's combination."""
+        keys = np.zeros(len(self.cells), dtype=np.intp)
+        for factor in factors:
+            keys = keys * len(self.levels[factor]) + self._codes[:, factor]
+            if keys.max() > 2**40:
+                keys = np.unique(keys, return_inverse=True)[1]
+        _, firsts, group = np.unique(keys, return_index=True, return_inverse=True)
+        return firsts, group
+
+    def _shares(self, kept: Positions) -> Floats:
+        """Cell weights in proportion to the marginal sizes of the factors not `kept`.
+
+        A unit that is nested in a kept factor has its shares within that parent.
+        """
+
+        def size(factors: Positions) -> Floats:
+            group = self._combinations(factors)[1]
+            return np.bincount(group, self.sizes).astype(float)[group]
+
+        averaged = [f for f in self.factors if f not in kept]
+        free = tuple(f for f in averaged if not set(self.parents[f]) & set(kept))
+        shares = size(free)
+        for unit, parents in self._hierarchy():
+            if set(unit) & (set(averaged) - set(free)):
+                shares = shares * size(parents + unit) / size(parents)
+        return shares
+
     def _hierarchy(self) -> list[tuple[Positions, Positions]]:
         """Each unit with its parents, outer units first."""
         pairs = dict(zip(self.units, self.parents, strict=True))
         return sorted(pairs.items(), key=lambda pair: len(pair[1]))
 
     @cached_property
-    def _weights(self) -> Floats:
+    def _equal_shares(self) -> Floats:
         """Cell weights that give the levels of a unit equal shares of their parent."""
         weights = np.ones(len(self.cells))
         for unit, parents in self._hierarchy():

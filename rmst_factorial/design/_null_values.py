@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._common.arrays import Floats
-from .._common.checks import listing, positive
-from ._families import Family
-from ._hypothesis import Hypothesis
+from .._common.checks import listing, positive, real
+from ._hypothesis import Family, Hypothesis
 from ._specification import aligned, numbers
 
 _TOLERANCE = 1e-9
@@ -40,6 +39,24 @@ def read_margins(family: Family, margin: Any, ratio: bool) -> Floats:
             "For the range 0.8 to 1.25, give margin=1.25."
         )
     return margins
+
+
+def read_limits(family: Family, low: Any, upp: Any, ratio: bool) -> tuple[Floats, Floats]:
+    """Return each hypothesis's lower and upper limit; NaN where there is none."""
+    check = positive if ratio else real
+    lower, upper = (
+        np.full(len(family), np.nan)
+        if given is None
+        else np.array([check(name, x) for x in _one_each(name, given, family.labels)])
+        for name, given in (("low", low), ("upp", upp))
+    )
+    if (reversed_ := np.flatnonzero(lower >= upper)).size:
+        raise ValueError(
+            f"low={lower[reversed_[0]]:g} is not below upp={upper[reversed_[0]]:g}. "
+            "Give the ends of the range that counts as equivalent, such as "
+            + ("low=0.8, upp=1.25." if ratio else "low=-30, upp=60.")
+        )
+    return lower, upper
 
 
 def region_point(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,29 @@ from patsy.constraint import linear_constraint
 
 from .._common.arrays import Floats
 from .._common.checks import listing
+from ._causes import for_each_cause
 from ._groups import Groups, describe
 from ._hypothesis import Hypothesis
 from ._layout import Layout
 from ._terms import term_hypotheses, term_hypothesis
 
 
-def one_hypothesis(
+def one_hypothesis(layout: Layout, spec: Any, ratio: bool, cause: Any = None) -> Hypothesis:
+    """Read the argument of ``wald_test``. It holds for all the chosen causes jointly."""
+    whole = read_hypothesis(layout, spec, ratio)
+    parts = for_each_cause(layout, [whole], cause)
+    if len(parts) == 1:
+        return parts[0]
+    names = listing((layout.causes[part.cause or 0] for part in parts), 20, quote=False)
+    return replace(
+        _jointly(layout, parts),
+        label=whole.label,
+        term=whole.term,
+        meaning=whole.meaning and f"{whole.meaning}, for each cause ({names})",
+    )
+
+
+def read_hypothesis(
     layout: Layout, spec: Any, ratio: bool, groups: Groups | None = None
 ) -> Hypothesis:
     """Read anything that ``wald_test`` takes. By default its groups are the cells."""
@@ -25,14 +42,20 @@ def one_hypothesis(
             raise ValueError(
                 f"factor= and by= do not apply to the term {spec!r}. Leave them out."
             )
-        return _all_terms(layout, ratio) if spec is None else _term(layout, spec, ratio)
+        require_factors(layout)
+        if spec is None:
+            return layout.once(("all terms", ratio), lambda: _all_terms(layout, ratio))
+        return _term(layout, spec, ratio)
     if isinstance(spec, str):
         return _constraint(layout, spec, ratio, groups)
     if isinstance(spec, list | tuple) and spec and all(isinstance(x, str) for x in spec):
-        return _jointly([one_hypothesis(layout, item, ratio, groups) for item in spec])
+        return _jointly(layout, [read_hypothesis(layout, x, ratio, groups) for x in spec])
     groups = groups or Groups.of(layout)
     matrix, value = spec if is_pair(spec) else (spec, None)
-    coefficients, names = _matrix(matrix, groups.names)
+    matrix = as_pandas(matrix)
+    by_cause = bool(layout.causes) and _names_causes(matrix, groups)
+    columns = layout.with_causes(groups.names) if by_cause else groups.names
+    coefficients, names = _matrix(matrix, columns)
     if isinstance(value, pd.Series) and names is not None:
         value = aligned("The null value c", value, names)
     if value is not None:
@@ -43,11 +66,37 @@ def one_hypothesis(
                 f"{len(coefficients)} rows. Give one number, or one for each row."
             )
         value = np.broadcast_to(value.ravel(), len(coefficients))
-    hypothesis = _combination(groups, coefficients, value, ratio)
+    weights = groups.weights
+    if by_cause:
+        weights = np.kron(weights, np.eye(len(layout.causes)))
+    hypothesis = _combination([groups], columns, weights, coefficients, value, ratio)
+    hypothesis = replace(hypothesis, names_causes=by_cause)
     if names is None:
         return hypothesis
     rows = tuple(name + groups.suffix for name in names)
     return replace(hypothesis, rows=rows, label=", ".join(rows))
+
+
+def require_factors(layout: Layout) -> None:
+    """Refuse to compare a single cell."""
+    if not layout.factors:
+        raise ValueError(
+            "The formula has no factor, so there are no groups to compare. Add one, or "
+            "use conf_int() for the interval of the one cell."
+        )
+
+
+def as_pandas(matrix: Any) -> Any:
+    """Turn a polars or Arrow frame into a DataFrame, so that its names count."""
+    names = getattr(matrix, "column_names", None) or getattr(matrix, "columns", None)
+    if names is None or isinstance(matrix, pd.DataFrame | pd.Series):
+        structured = getattr(getattr(matrix, "dtype", None), "names", None)
+        return pd.DataFrame(matrix) if structured else matrix
+    if hasattr(matrix, "column_names"):
+        columns = [column.to_pylist() for column in matrix.columns]
+    else:
+        columns = [list(matrix[name]) for name in names]
+    return pd.DataFrame(list(zip(*columns, strict=True)), columns=list(names))
 
 
 def is_pair(spec: Any) -> bool:
@@ -85,8 +134,18 @@ def aligned(name: str, values: pd.Series, rows: Sequence[str]) -> pd.Series:
     return values.iloc[[labels.index(row) for row in rows]]
 
 
-def _jointly(parts: Sequence[Hypothesis]) -> Hypothesis:
+def _names_causes(matrix: Any, groups: Groups) -> bool:
+    """Whether a matrix has its columns for each cause within each group."""
+    if isinstance(matrix, pd.DataFrame | pd.Series):
+        return any("cause[" in str(column) for column in matrix.axes[-1])
+    width = np.atleast_2d(numbers("A hypothesis matrix", matrix)).shape[-1]
+    return width > len(groups.names)
+
+
+def _jointly(layout: Layout, parts: Sequence[Hypothesis]) -> Hypothesis:
     """The hypothesis that all parts hold."""
+    if by_cause := any(part.names_causes for part in parts):
+        parts = for_each_cause(layout, parts)
     values = [np.zeros(len(p.rows)) if p.value is None else p.value for p in parts]
     return Hypothesis(
         label=listing((part.label for part in parts), 3, quote=False),
@@ -95,6 +154,8 @@ def _jointly(parts: Sequence[Hypothesis]) -> Hypothesis:
         value=np.concatenate(values) if any(map(np.any, values)) else None,
         compared=tuple(sorted({f for part in parts for f in part.compared})),
         averaged=tuple(sorted({f for part in parts for f in part.averaged})),
+        within=parts[0].within,
+        names_causes=by_cause,
     )
 
 
@@ -102,9 +163,13 @@ def _all_terms(layout: Layout, ratio: bool) -> Hypothesis:
     terms = term_hypotheses(layout, ratio)
     meaning = f"no effect of any term ({listing((t.label for t in terms), quote=False)})"
     if layout.factors in layout.terms:
-        meaning = "all cells have the same RMST"
+        meaning = f"all cells have the same {layout.quantity}"
     return replace(
-        _jointly(terms), label="all terms", compared=(), averaged=(), meaning=meaning
+        _jointly(layout, terms),
+        label="all terms",
+        compared=(),
+        averaged=(),
+        meaning=meaning,
     )
 
 
@@ -127,16 +192,27 @@ def _constraint(
         choices += [
             Groups.of(layout, (f,)) for f in layout.factors if not layout.parents[f]
         ]
-    names = [name for choice in choices for name in choice.names]
+    by_cause = bool(layout.causes) and "cause[" in text
+    known = [layout.with_causes(c.names) if by_cause else c.names for c in choices]
+    # patsy is slow with many names, so it gets only those that the text contains.
+    found = [
+        (owner, position, name)
+        for owner, names in enumerate(known)
+        for position, name in enumerate(names)
+        if name in text
+    ]
+    names = [name for *_, name in found]
     try:
         with np.errstate(all="ignore"):
-            constraint = linear_constraint(text, names)
+            constraint = linear_constraint(text, names or known[0][:1])
     except Exception as error:  # Not all that patsy raises is a PatsyError.
+        names = [name for group in known for name in group]
         raise ValueError(
             f"{text!r} is neither a term nor a valid constraint "
             f"({getattr(error, 'message', error)}). The terms are "
-            f"{listing(map(layout.name, layout.terms), 15)}. A constraint is a linear "
-            f"equation such as '{names[1]} - {names[0]} = 0' in {listing(names, 12)}."
+            f"{listing(map(layout.name, layout.terms), 15) or 'none'}. A constraint is a "
+            f"linear equation such as '{' - '.join(names[1::-1])} = 0' in "
+            f"{listing(names, 12)}."
         ) from None
     coefficients = numbers(f"The constraint {text!r}", constraint.coefs)
     value = numbers(f"The constraint {text!r}", constraint.constants).ravel() + 0.0
@@ -145,30 +221,49 @@ def _constraint(
             f"The constant in {text!r} is a difference, which has no meaning on a ratio "
             "scale. Leave it out, and give the ratio as value= or as c in (H, c)."
         )
-    owners = np.repeat(np.arange(len(choices)), [len(c.names) for c in choices])
-    used = [choices[owner] for owner in np.unique(owners[coefficients.any(axis=0)])]
-    joined = replace(
-        choices[0],
-        names=names,
-        weights=np.concatenate([choice.weights for choice in choices]),
-        compared=tuple(sorted({f for choice in used for f in choice.compared})),
-        averaged=tuple(sorted({f for choice in used for f in choice.averaged})),
+    causes = np.eye(len(layout.causes) if by_cause else 1)
+    weights = np.array(
+        [
+            np.outer(choices[owner].weights[at // len(causes)], causes[at % len(causes)])
+            for owner, at, _ in found
+        ]
+    ).reshape(len(found), -1)
+    used = [
+        choices[owner] for owner, *_ in compress(found, np.ravel(coefficients.any(axis=0)))
+    ]
+    hypothesis = _combination(
+        used, names, weights, coefficients, value if value.any() else None, ratio
     )
-    return _combination(joined, coefficients, value if value.any() else None, ratio)
+    return replace(hypothesis, names_causes=by_cause)
 
 
 def _combination(
-    groups: Groups, coefficients: Floats, value: Floats | None, ratio: bool
+    used: Sequence[Groups],
+    names: Sequence[str],
+    weights: Floats,
+    coefficients: Floats,
+    value: Floats | None,
+    ratio: bool,
 ) -> Hypothesis:
-    matrix = coefficients @ groups.weights
-    matrix[np.abs(matrix) <= 1e-14 * np.abs(coefficients) @ groups.weights] = 0
+    """Combine named rows of `weights`, which come from the groups in `used`."""
+    present = np.flatnonzero(coefficients.any(axis=0))
+    matrix = coefficients[:, present] @ weights[present]
+    matrix[
+        np.abs(matrix) <= 1e-14 * np.abs(coefficients[:, present]) @ weights[present]
+    ] = 0
     require_nonzero(matrix)
     rows = tuple(
-        (describe(row, groups.names, ratio) or f"contrast {number}") + groups.suffix
+        (describe(row, names, ratio) or f"contrast {number}") + used[0].suffix
         for number, row in enumerate(coefficients, 1)
     )
     return Hypothesis(
-        equations(rows, value), matrix, rows, value, groups.compared, groups.averaged
+        equations(rows, value),
+        matrix,
+        rows,
+        value,
+        compared=tuple(sorted({f for groups in used for f in groups.compared})),
+        averaged=tuple(sorted({f for groups in used for f in groups.averaged})),
+        within=used[0].within,
     )
 
 

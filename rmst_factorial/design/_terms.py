@@ -1,44 +1,76 @@
 """The hypothesis of each term of the formula.
 
-A term's null hypothesis is that its equally weighted marginal RMSTs are a sum of
+A term's null hypothesis is that its marginal RMSTs are a sum of
 effects of the formula's terms below it. For crossed factors that is the paper's
 Kronecker product of centring and averaging matrices (section 2.1); for ``a / b`` it
 says that `b` has no effect within any level of `a`.
 """
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from .._common.arrays import Floats
-from ._groups import Groups, describe
+from ._groups import MAX_NAMED_GROUPS, Groups, describe
 from ._hypothesis import Hypothesis
 from ._layout import Layout, Positions
 
 
 def term_hypothesis(layout: Layout, term: Positions, ratio: bool) -> Hypothesis:
     """The hypothesis of one term, with as many rows as degrees of freedom."""
-    groups = Groups.of(layout, term)
-    below = [set(other) for other in layout.terms if set(other) < set(term)]
-    highest = [b for b in below if not any(b < other for other in reversed(below))]
-    combinations = sorted(set(layout.project(term)))
-    axes = [tuple(map(term.index, sorted(other))) for other in highest]
-    contrasts = _unexplained(tuple(combinations), tuple(axes))
-    name = layout.name(term)
+    return layout.once(("term", term, ratio), lambda: _build(layout, term, ratio))
+
+
+def _build(layout: Layout, term: Positions, ratio: bool) -> Hypothesis:
+    (groups,) = Groups.split(layout, term)
+    axes = [tuple(map(term.index, other)) for other in _highest_below(layout, term)]
+    contrasts = _unexplained(tuple(groups.combinations), tuple(axes))
+    name, short = layout.name(term), np.count_nonzero(contrasts, axis=1) <= MAX_NAMED_GROUPS
     rows = [
-        describe(row, groups.names, ratio) or f"{name} contrast {number}"
-        for number, row in enumerate(contrasts, 1)
+        (short[index] and describe(row, groups.names, ratio))
+        or f"{name} contrast {index + 1}"
+        for index, row in enumerate(contrasts)
     ]
-    outer = {parent for factor in term for parent in layout.parents[factor]}
-    inner = tuple(factor for factor in term if factor not in outer)
+    effects = tested_effects(layout, term)
     return Hypothesis(
         label=name,
         matrix=contrasts @ groups.weights,
         rows=tuple(rows),
-        compared=inner,
+        compared=tuple(sorted({f for effect in effects for unit in effect for f in unit})),
         averaged=groups.averaged,
-        meaning=_meaning(layout, inner, tuple(sorted(outer))),
+        meaning=", and ".join(_statement(layout, term, effect) for effect in effects),
+        term=term,
     )
+
+
+def tested_effects(layout: Layout, term: Positions) -> list[tuple[Positions, ...]]:
+    """The smallest sets of a term's units that no lower term of the formula holds.
+
+    The term's null hypothesis is that none of them has an effect, or an interaction,
+    at any level of the term's other factors. Usually there is one. There are more where
+    the term absorbs interactions that the formula leaves out.
+    """
+    # A set escapes a lower term by having a unit outside it.
+    effects: set[frozenset[Positions]] = {frozenset()}
+    for lower in _highest_below(layout, term) or [()]:
+        outside = {layout.units[factor] for factor in term if factor not in lower}
+        grown = {e | {unit} for e in effects if not e & outside for unit in outside}
+        grown |= {effect for effect in effects if effect & outside}
+        effects = {effect for effect in grown if not any(e < effect for e in grown)}
+    return sorted((tuple(sorted(effect)) for effect in effects), key=lambda e: (len(e), e))
+
+
+def _highest_below(layout: Layout, term: Positions) -> list[Positions]:
+    """The terms of the formula within `term` that are within no other such term."""
+    masks = layout.once("masks", lambda: np.array([_mask(t) for t in layout.terms]))
+    inside = ((masks & ~_mask(term)) == 0) & (masks != _mask(term))
+    below = masks[inside]
+    highest = np.count_nonzero((below[:, None] & ~below) == 0, axis=1) == 1
+    return [layout.terms[index] for index in np.flatnonzero(inside)[highest]]
+
+
+def _mask(term: Positions) -> int:
+    return sum(1 << factor for factor in term)
 
 
 def term_hypotheses(layout: Layout, ratio: bool = False) -> list[Hypothesis]:
@@ -57,6 +89,13 @@ def _unexplained(
     such differences.
     """
     levels = np.array(combinations)
+    sizes, width = levels.max(axis=0) + 1, levels.shape[1]
+    if (
+        len(levels) == sizes.prod()
+        and sum(len(t) == width - 1 for t in lower_terms) == width
+    ):
+        # A full crossing of ordinary terms, for which the elimination gives this.
+        return reduce(np.kron, [np.eye(size)[1:] - np.eye(size)[0] for size in sizes]) + 0.0
     # X X', where X holds the indicators of the constant and the lower terms.
     gram = np.ones((len(levels), len(levels)))
     for axes in lower_terms:
@@ -77,10 +116,10 @@ def _unexplained(
     return np.where(np.abs(contrasts - nearest) < 1e-7, nearest, contrasts)
 
 
-def _meaning(layout: Layout, inner: Positions, outer: Positions) -> str:
-    units = [layout.name(unit) for unit in dict.fromkeys(layout.units[f] for f in inner)]
-    if len(units) == 1:
-        text = f"the RMST is the same at all levels of {units[0]}"
-    else:
-        text = f"no interaction of {', '.join(units[:-1])} and {units[-1]}"
+def _statement(layout: Layout, term: Positions, effect: tuple[Positions, ...]) -> str:
+    *others, last = map(layout.name, effect)
+    text = f"the {layout.quantity} is the same at all levels of {last}"
+    if others:
+        text = f"no interaction of {', '.join(others)} and {last}"
+    outer = [factor for factor in term if layout.units[factor] not in effect]
     return f"{text} within each level of {layout.name(outer)}" if outer else text

@@ -1,6 +1,5 @@
 """Run a resampling scheme. Every scheme returns the same two arrays."""
 
-from dataclasses import dataclass
 from functools import cache
 from typing import Protocol
 
@@ -8,6 +7,8 @@ import numpy as np
 
 from .._common.arrays import Floats, blocks
 from .._common.tasks import Runner, child_generator
+from ._covariance import as_covariance
+from ._estimates import Replicates
 from ._groupwise import Groupwise
 from ._permutation import Permutation
 from ._sample import Sample
@@ -20,20 +21,6 @@ _MAX_BYTES = 2 * 10**9
 #: Random draws in one task: short enough for a smooth bar and a prompt Ctrl-C. Each
 #: task has its own stream, so results do not depend on the number of workers.
 _TASK = 2**22
-
-
-@dataclass(frozen=True)
-class Replicates:
-    """B x k arrays of replicate RMSTs, less their `centres`, and their variances.
-
-    `linear` replicates are draws of the estimator's linear approximation and not RMSTs
-    of any data, so `centres + deviations` may lie outside the possible range.
-    """
-
-    deviations: Floats
-    variances: Floats
-    centres: Floats
-    linear: bool
 
 
 class _Scheme(Protocol):
@@ -70,7 +57,7 @@ def resample(
     deviations, variances = np.empty((2, cells, B))
     for index, drawn in enumerate(runner.map(draw, tasks, "replicates")):
         deviations[:, tasks[index]], variances[:, tasks[index]] = drawn
-    return Replicates(deviations.T, variances.T, scheme.centres, scheme.linear)
+    return Replicates(deviations, as_covariance(variances), scheme.centres, scheme.linear)
 
 
 @cache

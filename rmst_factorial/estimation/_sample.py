@@ -1,7 +1,6 @@
 """The subjects of each cell, and the estimates that they give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -9,22 +8,10 @@ import numpy as np
 
 from .._common.arrays import Bools, Floats, Ints
 from ._area import rmst_and_variance
+from ._covariance import DiagonalCovariance
+from ._estimates import Estimates
 from ._kaplan_meier import RiskTable
 from ._window import Window
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """Each cell's RMST, its variance, and the largest value that it could take."""
-
-    values: Floats
-    variances: Floats
-    horizons: Floats
-
-    @property
-    def errors(self) -> Floats:
-        """The standard errors."""
-        return np.sqrt(self.variances)
 
 
 class Cell:
@@ -77,7 +64,7 @@ class Sample:
         self.cells = tuple(cells)
         self.estimates = Estimates(
             np.array([cell.rmst for cell in cells]),
-            np.array([cell.variance for cell in cells]),
+            DiagonalCovariance(np.array([[cell.variance] for cell in cells])),
             np.array([cell.horizon for cell in cells]),
         )
 

@@ -1,25 +1,25 @@
 """Internal: from estimates, replicates and hypotheses to p-values and intervals."""
 
 from ._adjust import ADJUSTMENTS, SIMULTANEOUS, default_adjustment
-from ._equivalence import KINDS, decide_equivalence
-from ._hypotheses import Hypotheses
-from ._procedure import Outcome, Procedure
+from ._equivalence import KINDS, claimed_side, decide_equivalence
+from ._procedure import ALTERNATIVES, Procedure
 from ._region import Ellipsoid
-from ._scale import SCALES, Evidence, UndefinedRatioError
-from ._wald import covariance
+from ._scale import SCALES, ScaledEstimates, UndefinedRatioError, vanishing
+from ._statistics import FamilyStatistics
 
 __all__ = [
     "ADJUSTMENTS",
+    "ALTERNATIVES",
     "KINDS",
     "SCALES",
     "SIMULTANEOUS",
     "Ellipsoid",
-    "Evidence",
-    "Hypotheses",
-    "Outcome",
+    "FamilyStatistics",
     "Procedure",
+    "ScaledEstimates",
     "UndefinedRatioError",
-    "covariance",
+    "claimed_side",
     "decide_equivalence",
     "default_adjustment",
+    "vanishing",
 ]

@@ -1,29 +1,25 @@
 """Equivalence and non-inferiority tests, by simultaneous intervals (section 3)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._common.arrays import Floats
-from ._procedure import Outcome, Procedure
+from ._adjust import JOINT
+from ._procedure import Procedure
+from ._statistics import FamilyStatistics
 
 KINDS = ("equivalence", "noninferiority", "nonsuperiority")
 
 
 def decide_equivalence(
-    procedure: Procedure, values: Sequence[Floats], margins: Floats, kind: str
-) -> tuple[Outcome, Floats, Floats]:
-    """Return the outcome, and the bounds between which a rejection puts each row.
-
-    A bound that the claim does not have is NaN.
-    """
-    evidence, alternative = procedure.evidence, procedure.alternative
-    procedure.require_rank_one("An equivalence test")
-    direction = _direction(kind, evidence.scale)
+    procedure: Procedure, lower: Floats, upper: Floats, kind: str
+) -> FamilyStatistics:
+    """Test whether each row lies between its bounds; NaN is a bound that it lacks."""
+    scaled, alternative = procedure.scaled, procedure.alternative
+    direction = claimed_side(kind, scaled.less_is_better)
     if alternative not in ("two-sided", direction):
         raise ValueError(
             f"alternative={alternative!r} does not fit kind={kind!r} on "
-            f"scale={evidence.scale!r}. Use alternative={direction!r}."
+            f"scale={scaled.scale!r}. Use alternative={direction!r}."
         )
     if procedure.alpha >= 0.5:
         raise ValueError(
@@ -31,13 +27,11 @@ def decide_equivalence(
             "The usual values are 0.05 and 0.025."
         )
 
-    centres = evidence.from_user(procedure.hypotheses.row_values(values))
-    widths = evidence.from_user(margins)
-    low = centres - (np.inf if direction == "less" else widths)
-    high = centres + (np.inf if direction == "greater" else widths)
+    low = np.where(np.isnan(lower), -np.inf, scaled.from_user(lower))
+    high = np.where(np.isnan(upper), np.inf, scaled.from_user(upper))
     # Each score says how far inside its bound the estimate lies. A bound outside the
     # possible range holds for certain.
-    smallest, largest = evidence.limits(procedure.hypotheses.rows)
+    smallest, largest = scaled.limits(procedure.family.rows)
     above = np.where(low < smallest, np.inf, procedure.row_scores(low))
     below = np.where(high > largest, np.inf, -procedure.row_scores(high))
     inside = np.minimum(above, below)
@@ -51,20 +45,16 @@ def decide_equivalence(
         local = np.where(inside > 0, local, 2 - local)
     local[certain] = 0
     estimates = np.where(above == 0, low, np.where(below == 0, high, procedure.estimates))
-    outcome = procedure.outcome(
-        scores,
-        local / tails,
-        procedure.adjusted_pvalues(local) / tails,
-        tails * procedure.alpha,
-        estimates,
+    adjusted = procedure.adjusted_pvalues(local, scores)
+    if procedure.adjust in JOINT:
+        adjusted[certain] = procedure.null.floor
+    return procedure.statistics(
+        scores, local / tails, adjusted / tails, tails * procedure.alpha, estimates
     )
-    low, high = (evidence.to_user(np.where(np.isinf(b), np.nan, b)) for b in (low, high))
-    return outcome, low, high
 
 
-def _direction(kind: str, scale: str) -> str:
+def claimed_side(kind: str, less_is_better: bool) -> str:
     """The side of the margin on which the claim puts the contrast."""
     if kind == "equivalence":
         return "two-sided"
-    more_is_better = scale != "loss-ratio"
-    return "greater" if (kind == "noninferiority") == more_is_better else "less"
+    return "less" if (kind == "noninferiority") == less_is_better else "greater"

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from .._common.arrays import Floats, Ints
 
@@ -16,20 +17,27 @@ class NullDistribution(Protocol):
     def pvalues(self, scores: Floats) -> Floats:
         """The chance of a score at least as large, for each hypothesis alone."""
 
-    def familywise_error(self, levels: Floats) -> Floats:
-        """The chance of any rejection when each hypothesis is tested at a level."""
+    def familywise_error(self, levels: Floats, scores: Floats) -> Floats:
+        """The chance of any rejection at each of the p-values that `scores` have."""
 
-    def nested_errors(self, order: Ints, levels: Floats) -> Floats:
-        """The family-wise error of the first i + 1 in `order` at ``levels[i]``."""
+    def nested_errors(self, levels: Floats, scores: Floats) -> tuple[Ints, Floats]:
+        """Sort from the largest p-value down; give each one's error among those so far."""
 
-    def joint_level(self, alpha: float) -> float:
-        """The largest local level whose family-wise error is at most `alpha`."""
+    def joint_test(self, alpha: float) -> tuple[float, Floats]:
+        """The largest local level that keeps `alpha`, and its critical scores."""
 
     def bonferroni_level(self, alpha: float, tests: int) -> float:
         """The largest local level that is at most ``alpha / tests``."""
 
     def critical_scores(self, level: float) -> Floats:
         """The score that each hypothesis must exceed to be rejected at `level`."""
+
+
+def critical_by_rank(ranks: Ints, level: float | Floats, two_sided: bool) -> Floats:
+    """The scores that have the tail probability `level` under the normal law."""
+    if two_sided:
+        return np.sqrt(special.chdtri(ranks, level))
+    return -special.ndtri(level) + np.zeros(np.shape(ranks))
 
 
 def oriented(scores: Floats, alternative: str) -> Floats:

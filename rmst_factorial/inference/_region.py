@@ -5,37 +5,36 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._common.arrays import Floats
-from ._hypotheses import Hypotheses
+from ..design import Family, Hypothesis
 from ._null import oriented
 from ._procedure import Procedure
-from ._scale import Evidence
-from ._wald import covariance
+from ._scale import ScaledEstimates
 
 
 @dataclass(frozen=True)
 class Ellipsoid:
     """A confidence region for H mu (the paper's section 3)."""
 
-    evidence: Evidence
-    matrix: Floats
+    scaled: ScaledEstimates
+    hypothesis: Hypothesis
     alternative: str
     critical_score: float
 
     @property
     def centre(self) -> Floats:
         """The estimate, on the user's scale."""
-        return self.evidence.to_user(self.matrix @ self.evidence.values)
+        return self.scaled.to_user(self.hypothesis.matrix @ self.scaled.values)
 
     @property
     def covariance(self) -> Floats:
         """The covariance of the estimate, or on a ratio scale of its logarithm."""
-        return covariance(self.matrix, self.evidence.variances)
+        return self.scaled.covariance.matrix(self.hypothesis.matrix)
 
     def contains(self, point: Floats) -> bool:
         """Whether the score for the null value `point` is within the critical one."""
         procedure = Procedure(
-            replace(self.evidence, draws=None),
-            Hypotheses([""], [self.matrix]),
+            replace(self.scaled, replicates=None),
+            Family([self.hypothesis]),
             adjust="none",
         )
         score = oriented(procedure.scores([point]), self.alternative)

@@ -5,18 +5,16 @@ A ratio is a difference of logarithms, and its variance comes from the delta met
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from .._common.arrays import Floats
+from .._common.arrays import ROUNDING, Bools, Floats
 from .._common.checks import listing
-from ..estimation import Estimates, Replicates
+from ..estimation import Covariance, Estimates, Replicates
 
 SCALES = ("difference", "ratio", "loss-ratio")
-
-#: An area is a long sum, and differences below this share of its range are rounding.
-_ROUNDING = 1e-12
 
 #: Stands for log 0 in a replicate. It is finite so that two such cells are equal, and
 #: large so that against any other cell the replicate is as extreme as can be.
@@ -28,61 +26,53 @@ class UndefinedRatioError(ValueError):
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What a fit says about the cells, on one scale.
+class ScaledEstimates:
+    """The estimates and replicates of a fit, or their logarithms.
 
-    `draws` holds the replicates' deviations and variances with one row for each cell,
-    or None for the asymptotic method. `noise` is each value's rounding error.
+    `replicates` is None for the asymptotic method. `noise` is each value's rounding error.
     """
 
     method: str
     scale: str
     values: Floats
-    variances: Floats
+    covariance: Covariance
     noise: Floats
     horizons: Floats
-    draws: tuple[Floats, Floats] | None
+    replicates: Replicates | None
+    less_is_better: bool = False
 
     @classmethod
-    def on_scale(
+    def of(
         cls,
         scale: str,
         method: str,
         estimates: Estimates,
         replicates: Replicates | None,
         labels: Sequence[str],
-        matrices: Sequence[Floats],
+        involved: Bools,
     ) -> Self:
-        """Transform a fit for testing hypotheses with the given `matrices`."""
-        values, variances = estimates.values, estimates.variances
-        horizons, noise = estimates.horizons, _ROUNDING * estimates.horizons
-        if scale == "difference":
-            draws = (
-                (replicates.deviations.T, replicates.variances.T) if replicates else None
-            )
-            return cls(method, scale, values, variances, noise, horizons, draws)
-
-        amounts = values if scale == "ratio" else horizons - values
-        vanishes = amounts <= noise
-        if vanishes.any():
-            involved = np.any([matrix.any(axis=0) for matrix in matrices], axis=0)
-            if zero := [labels[i] for i in np.flatnonzero(vanishes & involved).tolist()]:
+        """Transform a fit for testing hypotheses about the `involved` estimates."""
+        values, covariance, horizons = (
+            estimates.values,
+            estimates.covariance,
+            estimates.horizons,
+        )
+        noise, lost = ROUNDING * horizons, estimates.lost or scale == "loss-ratio"
+        if scale != "difference":
+            vanishes = vanishing(estimates, scale)
+            if zero := list(compress(labels, vanishes & involved)):
                 raise UndefinedRatioError(
-                    f"The {'RMST' if scale == 'ratio' else 'time lost'} is 0 in "
+                    f"The {'time lost' if lost else 'RMST'} is 0 in "
                     f"{listing(zero, quote=False)}, so scale={scale!r} is undefined. "
                     "Use scale='difference', or a later tau."
                 )
-            amounts = np.where(vanishes, horizons, amounts)  # These get no weight.
-        draws = _log_draws(scale, replicates, horizons) if replicates else None
-        return cls(
-            method,
-            scale,
-            np.log(amounts),
-            variances / amounts**2,
-            noise / amounts,
-            horizons,
-            draws,
-        )
+            # No hypothesis gives any weight to the cells that vanish.
+            amounts = np.where(vanishes, horizons, _amounts(estimates, scale))
+            values, noise = np.log(amounts), noise / amounts
+            covariance = covariance.scaled(1 / amounts[:, None])
+            if replicates:
+                replicates = _logarithms(replicates, horizons, lost != estimates.lost)
+        return cls(method, scale, values, covariance, noise, horizons, replicates, lost)
 
     @property
     def logarithmic(self) -> bool:
@@ -105,19 +95,29 @@ class Evidence:
         return np.minimum(rows, 0) @ self.horizons, np.maximum(rows, 0) @ self.horizons
 
 
-def _log_draws(
-    scale: str, replicates: Replicates, horizons: Floats
-) -> tuple[Floats, Floats]:
-    centres, deviations = replicates.centres, replicates.deviations.T
-    if scale == "loss-ratio":
+def vanishing(estimates: Estimates, scale: str) -> Bools:
+    """Which estimates have no logarithm on a ratio scale."""
+    return _amounts(estimates, scale) <= ROUNDING * estimates.horizons
+
+
+def _amounts(estimates: Estimates, scale: str) -> Floats:
+    if scale == "loss-ratio" and not estimates.lost:
+        return estimates.horizons - estimates.values
+    return estimates.values
+
+
+def _logarithms(replicates: Replicates, horizons: Floats, complement: bool) -> Replicates:
+    centres, deviations = replicates.centres, replicates.deviations
+    if complement:
         centres, deviations = horizons - centres, -deviations
-    noise = _ROUNDING * horizons[:, None]
+    noise = ROUNDING * horizons[:, None]
     centres = np.maximum(centres[:, None], noise)
     if replicates.linear:
-        return deviations / centres, replicates.variances.T / centres**2
-    vanishes = centres + deviations <= noise
-    amounts = np.where(vanishes, centres, centres + deviations)
-    return (
-        np.where(vanishes, _LOG_OF_ZERO, np.log(amounts / centres)),
-        np.where(vanishes, 0, replicates.variances.T / amounts**2),
-    )
+        deviations, factors = deviations / centres, 1 / centres
+    else:
+        vanishes = centres + deviations <= noise
+        amounts = np.where(vanishes, centres, centres + deviations)
+        deviations = np.where(vanishes, _LOG_OF_ZERO, np.log(amounts / centres))
+        factors = np.where(vanishes, 0, 1 / amounts)
+    covariance = replicates.covariance.scaled(factors)
+    return Replicates(deviations, covariance, np.log(centres[:, 0]), replicates.linear)

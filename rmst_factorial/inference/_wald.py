@@ -1,29 +1,21 @@
-"""Wald-type statistics. Only this module assumes that the cells are independent.
+"""Wald-type statistics.
 
 Statistics are handled as *scores*: the square root of the Wald statistic, with the
-sign of the deviation for a hypothesis of rank one. Arrays have one row for each cell
+sign of the deviation for a hypothesis of rank one. Arrays have one row for each estimate
 and one column for each data set, be it the observed one or a replicate.
+
+A deviation in a direction without variance makes a score infinite. A direction with
+neither is ignored, as by the paper's Moore-Penrose inverse.
 """
 
 import numpy as np
 
-from .._common.arrays import Bools, Floats, blocks
-from ._hypotheses import RANK_TOLERANCE, Block
+from .._common.arrays import RANK_TOLERANCE, Bools, Floats, blocks
+from ..design import RowSpace
+from ..estimation import Covariance, DiagonalCovariance
 
-
-def covariance(matrix: Floats, variances: Floats) -> Floats:
-    """The covariance of ``matrix @ estimates``."""
-    return (matrix * variances) @ matrix.T
-
-
-def standard_errors(rows: Floats, variances: Floats) -> Floats:
-    """The standard error of each entry of ``rows @ estimates``."""
-    return np.sqrt(rows**2 @ variances)
-
-
-def whitened(rows: Floats, variances: Floats) -> Floats:
-    """Write ``rows @ estimates`` in terms of independent standard normal variables."""
-    return rows * np.sqrt(variances)
+#: A direction has no variance of its own if others explain all but this share of it.
+_EXPLAINED = 1e-11
 
 
 def studentize(deviations: Floats, errors: Floats, noise: Floats) -> Floats:
@@ -35,32 +27,71 @@ def studentize(deviations: Floats, errors: Floats, noise: Floats) -> Floats:
 
 
 def row_scores(
-    rows: Floats, deviations: Floats, variances: Floats, noise: Floats
+    rows: Floats, deviations: Floats, covariance: Covariance, noise: Floats
 ) -> Floats:
     """The signed score of each row in each data set."""
-    errors = standard_errors(rows, variances)
+    errors = np.sqrt(covariance.of_rows(rows))
     return studentize(rows @ deviations, errors, (np.abs(rows) @ noise)[:, None])
 
 
-def block_scores(
-    block: Block, deviations: Floats, variances: Floats, noise: Floats
+def joint_scores(
+    space: RowSpace, deviations: Floats, covariance: Covariance, noise: Floats
 ) -> Floats:
-    """The root of (Hx)' (H V H')^+ (Hx) in each data set (the paper's section 2.2).
-
-    H V H' can only be singular through cells of zero variance. So data sets are
-    grouped by which cells those are, and the Moore-Penrose inverse needs no tolerance
-    on the variances.
-    """
-    deviations, variances = deviations[block.cells], variances[block.cells]
-    directions = block.basis if block.complement is None else block.complement
-    form = _in_row_space if block.complement is None else _as_residual
+    """The root of (Hx)' (H V H')^+ (Hx) in each data set (the paper's section 2.2)."""
+    columns, tolerance = space.columns, float(noise[space.columns].sum())
     statistics = np.empty(deviations.shape[1])
-    for part in blocks(len(statistics), directions.size + len(block.cells), 2**20):
-        x, v, found = deviations[:, part].T, variances[:, part].T, statistics[part]
-        for known, members in _by_pattern(v == 0):
-            found[members] = form(directions, x[members], v[members], known)
-        found[np.abs(x @ block.basis.T).max(axis=1) <= noise[block.cells].sum()] = 0
+    independent = isinstance(covariance, DiagonalCovariance)
+    directions = space.basis if space.complement is None else space.complement
+    cost = directions.size + len(columns) if independent else len(columns) ** 2
+    for part in blocks(len(statistics), cost, 2**20):
+        x, found = deviations[columns, part], statistics[part]
+        if isinstance(covariance, DiagonalCovariance):
+            found[:] = _independent(
+                space, x.T, covariance.variances[columns, part].T, tolerance
+            )
+        else:
+            matrices = covariance.matrices[columns[:, None], columns, part]
+            found[:] = _correlated(space.basis, x, matrices, tolerance)
+        found[np.abs(space.basis @ x).max(axis=0) <= tolerance] = 0
     return np.sqrt(np.maximum(statistics, 0))
+
+
+def _correlated(basis: Floats, x: Floats, matrices: Floats, noise: float) -> Floats:
+    """Add up the squared score of each direction, given the directions before it."""
+    gram = np.tensordot(basis, basis @ matrices, 1)
+    scales = basis**2 @ np.diagonal(matrices).T
+    scales += _EXPLAINED * scales.max(axis=0)  # The basis itself has rounding errors.
+    tolerance = noise + RANK_TOLERANCE * np.abs(x).max(axis=0)
+    rest, statistics = basis @ x, np.zeros(x.shape[1])
+    for index, scale in enumerate(scales):
+        known = gram[index, index] <= _EXPLAINED * scale
+        variance = np.where(known, np.inf, gram[index, index])
+        statistics += rest[index] ** 2 / variance
+        statistics[known & (np.abs(rest[index]) > tolerance)] = np.inf
+        later = slice(index + 1, None)
+        slopes = gram[later, index] / variance
+        rest[later] -= slopes * rest[index]
+        gram[later, later] -= slopes[:, None] * gram[index, later]
+    return statistics
+
+
+def _independent(space: RowSpace, x: Floats, v: Floats, noise: float) -> Floats:
+    """The statistics for a diagonal covariance, with one row for each data set.
+
+    H V H' can only be singular through cells of zero variance. So data sets are grouped
+    by which cells those are, and the inverse needs no tolerance on the variances.
+    """
+    statistics = np.empty(len(x))
+    for known, members in _by_pattern(v == 0):
+        if space.complement is None:
+            found, certain = _in_row_space(space.basis, x[members], v[members], known)
+        else:
+            found, certain = _as_residual(space.complement, x[members], v[members], known)
+        if certain.size:
+            tolerance = noise + 1e-13 * np.abs(x[members]).max(axis=1)
+            found[np.abs(certain).max(axis=1) > tolerance] = np.inf
+        statistics[members] = found
+    return statistics
 
 
 def _by_pattern(flags: Bools) -> list[tuple[Bools, Bools]]:
@@ -75,34 +106,42 @@ def _by_pattern(flags: Bools) -> list[tuple[Bools, Bools]]:
     return groups
 
 
-def _in_row_space(basis: Floats, x: Floats, v: Floats, known: Bools) -> Floats:
-    """Invert H V H' on the directions in which it has any variance."""
+def _in_row_space(
+    basis: Floats, x: Floats, v: Floats, known: Bools
+) -> tuple[Floats, Floats]:
+    """Invert H V H' where it has variance; also return the deviations where it has none."""
+    certain = x[:, :0]
     if known.any():
-        left, singular, _ = np.linalg.svd(basis[:, ~known], full_matrices=False)
-        basis = left[:, singular > RANK_TOLERANCE].T @ basis
+        left, singular, _ = np.linalg.svd(basis[:, ~known], len(basis) > (~known).sum())
+        rank = np.count_nonzero(singular > RANK_TOLERANCE)
+        basis, certain = left[:, :rank].T @ basis, x @ basis.T @ left[:, rank:]
     if not len(basis):
-        return np.full(len(x), np.inf)
+        return np.zeros(len(x)), certain
     projected = x @ basis.T
-    return np.sum(projected * _solve(basis, v, projected), axis=1)
+    return np.sum(projected * _solve(basis, v, projected), axis=1), certain
 
 
-def _as_residual(complement: Floats, x: Floats, v: Floats, known: Bools) -> Floats:
-    """The same number, as the weighted distance of x from the null hypothesis.
+def _as_residual(
+    complement: Floats, x: Floats, v: Floats, known: Bools
+) -> tuple[Floats, Floats]:
+    """The same numbers, from the weighted distance of x from the null hypothesis.
 
     This inverts a matrix of the size of the complement, so testing that a thousand
     cells are equal inverts a 1 x 1 matrix.
     """
+    certain = x[:, :0]
     if known.any():  # Fit the known cells first, with the directions that move them.
         left, singular, right = np.linalg.svd(complement[:, known])
         rank = np.count_nonzero(singular > RANK_TOLERANCE)
         fitted = x[:, known] @ right[:rank].T / singular[:rank]
+        certain = x[:, known] @ right[rank:].T
         complement = (left.T @ complement)[:, ~known]
         x, v = x[:, ~known] - fitted @ complement[:rank], v[:, ~known]
         complement = complement[rank:]
     if len(complement) == x.shape[1]:
-        return np.full(len(x), np.inf)
+        return np.zeros(len(x)), certain
     residuals = x - _solve(complement, 1 / v, (x / v) @ complement.T) @ complement
-    return np.sum(residuals**2 / v, axis=1)
+    return np.sum(residuals**2 / v, axis=1), certain
 
 
 def _solve(rows: Floats, weights: Floats, targets: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._common.checks import listing
 from .._common.warnings import emit
-from ..analysis import Analysis
-from ..inference import SIMULTANEOUS, Ellipsoid, Evidence, Hypotheses, Procedure
+from ..analysis import FamilyResult
+from ..inference import SIMULTANEOUS
 from . import _wording
 from ._region import ConfidenceRegion
 from .plots._forest import plot_forest
@@ -43,30 +43,31 @@ class MultipleComparisons(Displayable):
     rx[Obs] - rx[Lev+5FU]    -117.5    True
     """
 
-    _analysis: Analysis
-    _evidence: Evidence
+    _result: FamilyResult
     _model: Any
 
     @property
     def params(self) -> pd.Series:
         """The estimates."""
-        return self._analysis.series(self._analysis.outcome.estimates)
+        return self._result.series(self._result.statistics.estimates)
 
     @property
     def bse(self) -> pd.Series:
         """The standard errors; of a ratio, the ratio times that of its logarithm."""
-        return self._analysis.series(self._analysis.outcome.errors)
+        return self._result.series(self._result.statistics.errors)
 
     @property
     def tvalues(self) -> pd.Series:
         """The signed square roots of the Wald statistics."""
-        outcome = self._analysis.outcome
-        return self._analysis.series(np.where(outcome.ranks == 1, outcome.scores, np.nan))
+        statistics = self._result.statistics
+        return self._result.series(
+            np.where(statistics.ranks == 1, statistics.scores, np.nan)
+        )
 
     @property
     def pvalues(self) -> pd.Series:
         """The adjusted p-values."""
-        return self._analysis.series(self._analysis.outcome.adjusted)
+        return self._result.series(self._result.statistics.adjusted)
 
     @property
     def global_pvalue(self) -> float:
@@ -74,12 +75,12 @@ class MultipleComparisons(Displayable):
 
         With ``adjust="none"`` it is not a valid global test.
         """
-        return float(self._analysis.outcome.adjusted.min())
+        return float(self._result.statistics.adjusted.min())
 
     @property
     def local_level(self) -> float:
         """The level at which every single hypothesis is tested (the paper's beta)."""
-        return float(self._analysis.outcome.local_level)
+        return float(self._result.statistics.local_level)
 
     @property
     def critical_values(self) -> pd.Series:
@@ -87,14 +88,14 @@ class MultipleComparisons(Displayable):
 
         In a one-sided test the estimate must also lie on the side of the alternative.
         """
-        scores = self._analysis.outcome.critical_scores
-        return self._analysis.series(scores * np.abs(scores))
+        scores = self._result.statistics.critical_scores
+        return self._result.series(scores * np.abs(scores))
 
     @property
     def model(self) -> Any:
         """The model, with the family's labels as ``exog_names`` for ``summary_col``."""
-        analysis = self._analysis
-        return _ModelView(self._model, _wording.quantity(analysis), analysis.family.labels)
+        result = self._result
+        return _ModelView(self._model, _wording.quantity(result), result.family.labels)
 
     def summary_frame(self) -> pd.DataFrame:
         """Return the results by label.
@@ -102,67 +103,56 @@ class MultipleComparisons(Displayable):
         The columns are ``estimate``, ``std_err``, ``statistic``, ``df``, ``pvalue``,
         ``pvalue_adj``, ``ci_lower``, ``ci_upper`` and ``reject``.
         """
-        outcome = self._analysis.outcome
-        return self._analysis.frame(
+        statistics = self._result.statistics
+        return self._result.frame(
             {
-                "estimate": outcome.estimates,
-                "std_err": outcome.errors,
-                "statistic": outcome.scores**2,
-                "df": outcome.ranks,
-                "pvalue": outcome.pvalues,
-                "pvalue_adj": outcome.adjusted,
-                "ci_lower": outcome.lower,
-                "ci_upper": outcome.upper,
-                "reject": outcome.reject,
+                "estimate": statistics.estimates,
+                "std_err": statistics.errors,
+                "statistic": statistics.scores**2,
+                "df": statistics.ranks,
+                "pvalue": statistics.pvalues,
+                "pvalue_adj": statistics.adjusted,
+                "ci_lower": statistics.lower,
+                "ci_upper": statistics.upper,
+                "reject": statistics.reject,
             }
         )
 
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
         """Return the limits in columns 0 and 1, by default at the family's `alpha`."""
-        analysis, outcome = self._analysis, self._analysis.outcome
-        if alpha is not None and alpha != outcome.alpha:
-            hypotheses = Hypotheses(analysis.family.labels, analysis.family.matrices)
-            procedure = Procedure(
-                self._evidence, hypotheses, alpha, outcome.adjust, outcome.alternative
-            )
-            emit(procedure.warnings())
-            analysis = replace(analysis, outcome=procedure.test(analysis.values))
-        return analysis.intervals()
+        result = self._result.at_level(alpha)
+        if result is not self._result:
+            emit(result.warnings)
+        return result.intervals()
 
     def conf_region(self, label: str) -> ConfidenceRegion:
         """Return the simultaneous confidence region of the hypothesis `label`."""
-        family, outcome = self._analysis.family, self._analysis.outcome
+        family, statistics = self._result.family, self._result.statistics
         if label not in family.labels:
             raise ValueError(
                 f"The family has no hypothesis {label!r}. "
                 f"Its labels are {listing(family.labels, 12)}."
             )
-        if outcome.adjust not in SIMULTANEOUS:
+        if statistics.adjust not in SIMULTANEOUS:
             raise ValueError(
-                f"No confidence region goes with adjust={outcome.adjust!r}. "
+                f"No confidence region goes with adjust={statistics.adjust!r}. "
                 "Use adjust='single-step' or 'bonferroni'."
             )
         index = family.labels.index(label)
-        hypothesis, critical = family.hypotheses[index], outcome.critical_scores[index]
-        return ConfidenceRegion(
-            hypothesis,
-            Ellipsoid(
-                self._evidence, hypothesis.matrix, outcome.alternative, float(critical)
-            ),
-        )
+        return ConfidenceRegion(family.hypotheses[index], self._result.region(index))
 
     def summary(self, title: str | None = None) -> Summary:
         """Return the results with all that a reader needs, under an optional `title`."""
-        analysis, outcome = self._analysis, self._analysis.outcome
-        null = _wording.common_null(analysis)
+        result, statistics = self._result, self._result.statistics
+        null = _wording.common_null(result)
         header = [
-            *analysis.facts.header(),
-            *_wording.scale(analysis),
-            ("Family", analysis.family.title),
+            *_wording.header(result.fit),
+            *_wording.scale(result),
+            ("Family", _wording.family_title(result.family)),
             ("Null hypothesis", null or "stated below for each row"),
-            *_wording.averaging(analysis),
-            ("Adjustment", _wording.adjustment(analysis)),
-            ("Intervals", _wording.intervals(analysis)),
+            *_wording.averaging(result),
+            ("Adjustment", _wording.adjustment(result)),
+            ("Intervals", _wording.intervals(result)),
         ]
         names = [
             *_columns.ESTIMATES,
@@ -170,23 +160,23 @@ class MultipleComparisons(Displayable):
             *_columns.TEST,
             *_columns.DECISION,
         ]
-        notes = _wording.notes(analysis)
-        if (outcome.ranks == 1).all():
+        notes = _wording.notes(result)
+        if (statistics.ranks == 1).all():
             names.remove("df")
         else:
             notes.append(
                 "A hypothesis with several degrees of freedom has no single estimate."
             )
-        if outcome.adjust == "none":
+        if statistics.adjust == "none":
             names.remove("adj. p")
-        tables = [Table(header), _columns.results(analysis, names)]
+        tables = [Table(header), _columns.results(result, names)]
         if not null:
-            tables.append(_columns.null_hypotheses(analysis))
+            tables.append(_columns.null_hypotheses(result))
         return Summary("Multiple comparisons" if title is None else title, tables, notes)
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw a forest plot, on `ax` if it is given, and return the figure."""
-        return plot_forest(self._analysis, ax)
+        return plot_forest(self._result, ax)
 
 
 @dataclass(frozen=True)

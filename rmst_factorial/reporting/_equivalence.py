@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common.arrays import Floats
-from ..analysis import Analysis
+from ..analysis import FamilyResult, Margins
 from . import _wording
 from .plots._forest import plot_forest
 from .tables import _columns
@@ -40,10 +40,16 @@ class EquivalenceTest(Displayable):
     {'rx[Lev] - rx[Obs]': True, 'rx[Lev+5FU] - rx[Obs]': False}
     """
 
-    _analysis: Analysis
-    _kind: str
-    _margins: Floats
-    _bounds: tuple[Floats, Floats]
+    _result: FamilyResult
+
+    @property
+    def _margins(self) -> Margins:
+        assert self._result.margins is not None
+        return self._result.margins
+
+    @property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return self._margins.low, self._margins.high
 
     def summary_frame(self) -> pd.DataFrame:
         """Return the results by label.
@@ -51,46 +57,46 @@ class EquivalenceTest(Displayable):
         The columns are ``estimate``, ``ci_lower``, ``ci_upper``, ``margin``,
         ``pvalue_adj`` and ``reject``, which is True where the claim is shown.
         """
-        outcome = self._analysis.outcome
-        return self._analysis.frame(
+        statistics = self._result.statistics
+        return self._result.frame(
             {
-                "estimate": outcome.estimates,
-                "ci_lower": outcome.lower,
-                "ci_upper": outcome.upper,
-                "margin": self._margins,
-                "pvalue_adj": outcome.adjusted,
-                "reject": outcome.reject,
+                "estimate": statistics.estimates,
+                "ci_lower": statistics.lower,
+                "ci_upper": statistics.upper,
+                "margin": self._margins.widths,
+                "pvalue_adj": statistics.adjusted,
+                "reject": statistics.reject,
             }
         )
 
     def summary(self, title: str | None = None) -> Summary:
         """Return the results and the hypothesis in words, under an optional `title`."""
-        analysis, name = self._analysis, _NAMES[self._kind]
+        result, name = self._result, _NAMES[self._margins.kind]
         null, claim = self._statements()
         header = [
-            *analysis.facts.header(),
-            *_wording.scale(analysis),
-            ("Family", analysis.family.title),
+            *_wording.header(result.fit),
+            *_wording.scale(result),
+            ("Family", _wording.family_title(result.family)),
             ("Null hypothesis", f"the true value is {null}"),
             ("If rejected", f"{name.lower()} is shown: the true value is {claim}"),
-            *_wording.averaging(analysis),
-            ("Adjustment", _wording.adjustment(analysis)),
-            ("Intervals", _wording.intervals(analysis)),
+            *_wording.averaging(result),
+            ("Adjustment", _wording.adjustment(result)),
+            ("Intervals", _wording.intervals(result)),
         ]
         columns = {
-            **_columns.columns(analysis, ("estimate", *_columns.INTERVALS)),
+            **_columns.columns(result, ("estimate", *_columns.INTERVALS)),
             "low bound": _written(self._bounds[0]),
             "high bound": _written(self._bounds[1]),
-            **_columns.columns(analysis, _columns.DECISION),
+            **_columns.columns(result, _columns.DECISION),
         }
-        tables = [Table(header), Table.of_columns(analysis.family.labels, columns)]
-        hypotheses = analysis.family.hypotheses
+        tables = [Table(header), Table.of_columns(result.family.labels, columns)]
+        hypotheses = result.family.hypotheses
         if named := [
             (h.label, ", ".join(h.rows)) for h in hypotheses if h.rows != (h.label,)
         ]:
             tables.append(Table(named, caption="What is estimated"))
-        notes = _wording.notes(analysis)
-        if np.isinf(analysis.outcome.scores[analysis.outcome.errors > 0]).any():
+        notes = _wording.notes(result)
+        if np.isinf(result.statistics.scores[result.statistics.errors > 0]).any():
             notes.append(
                 "A margin is wider than any difference that the RMSTs can have, so the "
                 "claim holds whatever the data. Check the unit of the margin."
@@ -99,7 +105,7 @@ class EquivalenceTest(Displayable):
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw a forest plot with the margins, on `ax` if given; return the figure."""
-        return plot_forest(self._analysis, ax, self._bounds, _NAMES[self._kind])
+        return plot_forest(self._result, ax, self._bounds, _NAMES[self._margins.kind])
 
     def _statements(self) -> tuple[str, str]:
         """The null hypothesis and the claim."""

@@ -50,10 +50,8 @@ class ConfidenceRegion:
 
     def contains(self, point: ArrayLike) -> bool:
         """Say whether `point`, with one number for each row, lies in the region."""
-        evidence = self._ellipsoid.evidence
-        value = region_point(
-            self._hypothesis, point, evidence.horizons, evidence.logarithmic
-        )
+        scaled = self._ellipsoid.scaled
+        value = region_point(self._hypothesis, point, scaled.horizons, scaled.logarithmic)
         return value is not None and self._ellipsoid.contains(value)
 
     def __repr__(self) -> str:

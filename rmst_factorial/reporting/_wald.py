@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..analysis import Analysis
+from ..analysis import FamilyResult
 from . import _wording
 from .tables import _columns
 from .tables._summary import Displayable, Summary, Table
@@ -24,44 +24,44 @@ class WaldTest(Displayable):
     (8.759, 2)
     """
 
-    _analysis: Analysis
+    _result: FamilyResult
 
     @property
     def statistic(self) -> float:
         """The Wald-type statistic."""
-        return float(self._analysis.outcome.scores[0] ** 2)
+        return float(self._result.statistics.scores[0] ** 2)
 
     @property
     def df(self) -> int:
         """The degrees of freedom, which are the rank of the hypothesis."""
-        return int(self._analysis.outcome.ranks[0])
+        return int(self._result.statistics.ranks[0])
 
     @property
     def pvalue(self) -> float:
         """The p-value by the method of the fit."""
-        return float(self._analysis.outcome.pvalues[0])
+        return float(self._result.statistics.pvalues[0])
 
     def summary_frame(self) -> pd.DataFrame:
         """Return one row with ``statistic``, ``df`` and ``pvalue``."""
-        return self._analysis.frame(
+        return self._result.frame(
             {"statistic": [self.statistic], "df": [self.df], "pvalue": [self.pvalue]}
         )
 
     def summary(self, title: str | None = None) -> Summary:
         """Return the test with its null hypothesis, under an optional `title`."""
-        analysis = self._analysis
-        hypothesis, value = analysis.family.hypotheses[0], analysis.values[0]
+        result = self._result
+        hypothesis, value = result.family.hypotheses[0], result.values[0]
         header = [
-            *analysis.facts.header(),
-            *_wording.scale(analysis),
-            ("Null hypothesis", _wording.null_statement(analysis, hypothesis, value)),
-            *_wording.averaging(analysis),
+            *_wording.header(result.fit),
+            *_wording.scale(result),
+            ("Null hypothesis", _wording.null_statement(result, hypothesis, value)),
+            *_wording.averaging(result),
             ("Adjustment", "none"),
         ]
         return Summary(
             "Wald-type test" if title is None else title,
-            [Table(header), _columns.results(analysis, _columns.ESTIMATES + _columns.TEST)],
-            _wording.notes(analysis),
+            [Table(header), _columns.results(result, _columns.ESTIMATES + _columns.TEST)],
+            _wording.notes(result),
         )
 
 
@@ -78,18 +78,18 @@ class TermTests(Displayable):
     {'rx': 2, 'sex': 1, 'rx:sex': 2}
     """
 
-    _analysis: Analysis
+    _result: FamilyResult
 
     @property
     def table(self) -> pd.DataFrame:
         """By term: ``statistic``, ``pvalue``, ``df_constraint`` and ``pvalue_adj``."""
-        outcome = self._analysis.outcome
-        return self._analysis.frame(
+        statistics = self._result.statistics
+        return self._result.frame(
             {
-                "statistic": outcome.scores**2,
-                "pvalue": outcome.pvalues,
-                "df_constraint": outcome.ranks,
-                "pvalue_adj": outcome.adjusted,
+                "statistic": statistics.scores**2,
+                "pvalue": statistics.pvalues,
+                "df_constraint": statistics.ranks,
+                "pvalue_adj": statistics.adjusted,
             }
         )
 
@@ -99,17 +99,17 @@ class TermTests(Displayable):
 
     def summary(self, title: str | None = None) -> Summary:
         """Return the table with each null hypothesis, under an optional `title`."""
-        analysis = self._analysis
+        result = self._result
         header = [
-            *analysis.facts.header(),
-            *_wording.scale(analysis),
-            *_wording.averaging(analysis),
-            ("Adjustment", _wording.adjustment(analysis)),
+            *_wording.header(result.fit),
+            *_wording.scale(result),
+            *_wording.averaging(result),
+            ("Adjustment", _wording.adjustment(result)),
         ]
         tables = [
             Table(header),
-            _columns.results(analysis, _columns.TEST + _columns.DECISION),
-            _columns.null_hypotheses(analysis),
+            _columns.results(result, _columns.TEST + _columns.DECISION),
+            _columns.null_hypotheses(result),
         ]
         title = "Wald-type tests of the terms" if title is None else title
-        return Summary(title, tables, _wording.notes(analysis))
+        return Summary(title, tables, _wording.notes(result))

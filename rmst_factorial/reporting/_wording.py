@@ -6,8 +6,8 @@ import numpy as np
 
 from .._common.arrays import Floats
 from .._common.checks import counted, listing
-from ..analysis import Analysis
-from ..design import Hypothesis
+from ..analysis import FamilyResult, Fit
+from ..design import Family, Hypothesis
 from ..inference import SIMULTANEOUS
 from . import _numbers
 
@@ -18,109 +18,168 @@ _ADJUSTMENTS = {
     "holm": "Holm",
 }
 _NULL_SIGNS = {"two-sided": "=", "greater": "<=", "less": ">="}
+_METHODS = {
+    "groupwise": "groupwise bootstrap",
+    "permutation": "studentized permutation",
+    "wild": "wild bootstrap",
+}
+_FAMILIES = {
+    "tukey": "All pairs (Tukey)",
+    "dunnett": "Each against a control (Dunnett)",
+    "grand-mean": "Each against the mean of all",
+    "sequential": "Each against the one before",
+    "terms": "The terms of the formula",
+    "cells": "Each RMST on its own",
+    None: "Custom hypotheses",
+}
 
 
-def quantity(analysis: Analysis) -> str:
+def family_title(family: Family) -> str:
+    """What a family compares."""
+    return _FAMILIES[family.name]
+
+
+def estimand(fit: Fit) -> str:
+    """The name of what is estimated in each cell."""
+    return "RMST" if fit.sample.cells[0].window.weight is None else "weighted RMST"
+
+
+def window(fit: Fit) -> str:
+    """The range of time, in words."""
+    dataset = fit.dataset
+    start = f"from {dataset.start:.10g}" if dataset.start else "up"
+    return f"{start} to tau = {dataset.tau:.10g} {dataset.unit or ''}".rstrip()
+
+
+def with_unit(fit: Fit, text: str) -> str:
+    """Add the unit of time, if it is known."""
+    return f"{text} ({fit.dataset.unit})" if fit.dataset.unit else text
+
+
+def header(fit: Fit) -> list[tuple[str, str]]:
+    """The lines that open every summary."""
+    method, dataset = "asymptotic (no resampling)", fit.dataset
+    if fit.method in _METHODS:
+        kind = f", {fit.multiplier} multipliers" if fit.method == "wild" else ""
+        method = f"{_METHODS[fit.method]}{kind}, B = {fit.B}, seed = {fit.seed}"
+    events = sum(cell.events for cell in fit.sample.cells)
+    unit = f"; all times are in {dataset.unit}" if dataset.unit else ""
+    return [
+        ("Model", dataset.formula),
+        ("Estimand", f"{estimand(fit)} {window(fit)}{unit}"),
+        ("Method", method),
+        (
+            "Data",
+            f"{counted(dataset.subjects.size, 'subject')}, "
+            f"{counted(events, 'event')} up to tau, "
+            f"{counted(dataset.dropped, 'incomplete row')} dropped",
+        ),
+    ]
+
+
+def quantity(result: FamilyResult) -> str:
     """What an estimate is, as for an axis."""
-    estimand, scale = analysis.facts.estimand, analysis.outcome.scale
+    name, scale = estimand(result.fit), result.statistics.scale
     if scale == "loss-ratio":
-        return "Ratio of " + estimand.replace("RMST", "time lost")
+        return "Ratio of " + name.replace("RMST", "time lost")
     if scale == "ratio":
-        return f"Ratio of {estimand}s"
-    matrices = np.concatenate(analysis.family.matrices)
+        return f"Ratio of {name}s"
+    matrices = np.concatenate(result.family.matrices)
     if np.allclose(matrices.sum(axis=1), 0):
-        return analysis.facts.with_unit(f"Difference in {estimand}")
-    return analysis.facts.with_unit(estimand[0].upper() + estimand[1:])
+        return with_unit(result.fit, f"Difference in {name}")
+    return with_unit(result.fit, name[0].upper() + name[1:])
 
 
-def null_statement(analysis: Analysis, hypothesis: Hypothesis, value: Floats) -> str:
+def null_statement(result: FamilyResult, hypothesis: Hypothesis, value: Floats) -> str:
     """One null hypothesis, in words or equations."""
-    two_sided = analysis.outcome.alternative == "two-sided"
-    sign = _NULL_SIGNS[analysis.outcome.alternative]
+    two_sided = result.statistics.alternative == "two-sided"
+    sign = _NULL_SIGNS[result.statistics.alternative]
     rows = (f"{r} {sign} {c:.10g}" for r, c in zip(hypothesis.rows, value, strict=True))
     equations = listing(rows, 12, quote=False)
-    if hypothesis.meaning and two_sided and (value == analysis.ratio).all():
+    if hypothesis.meaning and two_sided and (value == result.ratio).all():
         return hypothesis.meaning + (f" ({equations})" if len(value) == 1 else "")
     return equations
 
 
-def common_null(analysis: Analysis) -> str | None:
+def common_null(result: FamilyResult) -> str | None:
     """The null hypothesis of all rows at once, if their labels say the rest."""
-    values = np.unique(np.concatenate(analysis.values))
-    if len(values) > 1 or any(h.rows != (h.label,) for h in analysis.family.hypotheses):
+    values = np.unique(np.concatenate(result.values))
+    if len(values) > 1 or any(h.rows != (h.label,) for h in result.family.hypotheses):
         return None
-    return f"each true value {_NULL_SIGNS[analysis.outcome.alternative]} {values[0]:.10g}"
+    return f"each true value {_NULL_SIGNS[result.statistics.alternative]} {values[0]:.10g}"
 
 
-def averaging(analysis: Analysis) -> list[tuple[str, str]]:
+def averaging(result: FamilyResult) -> list[tuple[str, str]]:
     """A header line on the factors that were averaged over, if there are any."""
-    layout, hypotheses = analysis.facts.design.layout, analysis.family.hypotheses
+    layout, hypotheses = result.fit.layout, result.family.hypotheses
     sets = {hypothesis.averaged for hypothesis in hypotheses}
     if sets == {()}:
         return []
     what = "the factors that a row does not name"
     if len(sets) == 1:
         what = layout.name(hypotheses[0].averaged, ", ")
-    mean = " (geometric mean)" if analysis.ratio else ""
+    mean = " (geometric mean)" if result.ratio else ""
     return [("Averaged over", f"{what}, with equal weights{mean}")]
 
 
-def scale(analysis: Analysis) -> list[tuple[str, str]]:
+def scale(result: FamilyResult) -> list[tuple[str, str]]:
     """A header line on a ratio scale."""
-    if not analysis.ratio:
+    if not result.ratio:
         return []
-    return [("Scale", f"{quantity(analysis)}, tested on the log scale")]
+    return [("Scale", f"{quantity(result)}, tested on the log scale")]
 
 
-def adjustment(analysis: Analysis) -> str:
+def adjustment(result: FamilyResult) -> str:
     """How the p-values are adjusted, and at which level they are judged."""
-    outcome, tests = analysis.outcome, len(analysis.values)
-    if outcome.adjust == "none" or tests == 1:
-        return f"none, alpha = {outcome.alpha:g}"
-    name = _ADJUSTMENTS[outcome.adjust]
-    text = f"{name} for {tests} hypotheses, alpha = {outcome.alpha:g}"
-    if outcome.adjust in SIMULTANEOUS:
-        text += f", local level {outcome.local_level:.3g}"
+    statistics, tests = result.statistics, len(result.values)
+    if statistics.adjust == "none" or tests == 1:
+        return f"none, alpha = {statistics.alpha:g}"
+    name = _ADJUSTMENTS[statistics.adjust]
+    text = f"{name} for {tests} hypotheses, alpha = {statistics.alpha:g}"
+    if statistics.adjust in SIMULTANEOUS:
+        text += f", local level {statistics.local_level:.3g}"
     return text
 
 
-def intervals(analysis: Analysis) -> str:
+def intervals(result: FamilyResult) -> str:
     """Which intervals are shown."""
-    outcome = analysis.outcome
-    if outcome.adjust not in SIMULTANEOUS:
-        return f"none exist after {_ADJUSTMENTS[outcome.adjust]}"
-    if (outcome.ranks > 1).all():
+    statistics = result.statistics
+    if statistics.adjust not in SIMULTANEOUS:
+        return f"none exist after {_ADJUSTMENTS[statistics.adjust]}"
+    if (statistics.ranks > 1).all():
         return "none, as no hypothesis has one degree of freedom"
-    alone = outcome.adjust == "none" or len(analysis.values) == 1
-    sides = "" if outcome.alternative == "two-sided" else ", one-sided"
+    alone = statistics.adjust == "none" or len(result.values) == 1
+    sides = "" if statistics.alternative == "two-sided" else ", one-sided"
     kind = "pointwise" if alone else "simultaneous"
-    return f"{_numbers.percent(outcome.confidence)} {kind}{sides}"
+    return f"{_numbers.percent(statistics.confidence)} {kind}{sides}"
 
 
-def pvalues(analysis: Analysis, values: Floats) -> list[str]:
+def pvalues(result: FamilyResult, adjusted: bool) -> list[str]:
     """A column of p-values."""
-    outcome = analysis.outcome
-    pairs = zip(values, outcome.at_floor, strict=True)
-    return [_numbers.pvalue(value, bound, outcome.alpha) for value, bound in pairs]
+    statistics = result.statistics
+    pairs = zip(statistics.pvalues, statistics.at_floor, strict=True)
+    if adjusted:
+        pairs = zip(statistics.adjusted, statistics.adjusted_at_floor, strict=True)
+    return [_numbers.pvalue(value, bound, statistics.alpha) for value, bound in pairs]
 
 
-def notes(*analyses: Analysis) -> list[str]:
+def notes(*results: FamilyResult) -> list[str]:
     """Warnings and cautions, for the foot of a summary."""
-    warnings = [*analyses[0].facts.warnings, *(w for a in analyses for w in a.warnings)]
+    warnings = [*results[0].fit.warnings, *(w for a in results for w in a.warnings)]
     return [
         *(f"{type(warning).__name__}: {warning}" for warning in warnings),
-        *(note for analysis in analyses for note in _cautions(analysis)),
+        *(note for result in results for note in _cautions(result)),
     ]
 
 
-def _cautions(analysis: Analysis) -> Iterable[str]:
-    outcome, labels = analysis.outcome, np.array(analysis.family.labels, dtype=object)
-    if (tests := analysis.interactions) and tests.outcome.reject.any():
-        shown = pvalues(tests, tests.outcome.pvalues)
+def _cautions(result: FamilyResult) -> Iterable[str]:
+    statistics, labels = result.statistics, np.array(result.family.labels, dtype=object)
+    if (tests := result.interactions) and tests.statistics.reject.any():
+        shown = pvalues(tests, adjusted=False)
         significant = [
             f"{label} (unadjusted p = {p})".replace("= <", "< ")
             for label, p, reject in zip(
-                tests.family.labels, shown, tests.outcome.reject, strict=True
+                tests.family.labels, shown, tests.statistics.reject, strict=True
             )
             if reject
         ]
@@ -129,32 +188,30 @@ def _cautions(analysis: Analysis) -> Iterable[str]:
             f"interaction: {listing(significant, quote=False)}. It may hold at no single "
             "level; compare within levels with by=."
         )
-    if _averages_differ(analysis):
+    if _averages_differ(result):
         yield (
             "Not every combination of levels occurs, so the groups are averages over "
             "different levels of the other factors."
         )
-    if outcome.borderline.any():
+    if statistics.borderline.any():
         yield (
             "Monte Carlo error could flip the decision for "
-            f"{listing(labels[outcome.borderline], quote=False)}. Fit again with a "
-            f"larger B, such as {10 * analysis.facts.B + 9}."
+            f"{listing(labels[statistics.borderline], quote=False)}. Fit again with a "
+            f"larger B, such as {10 * result.fit.B + 9}."
         )
-    if np.isinf(outcome.scores[outcome.errors == 0]).any():
+    if np.isinf(statistics.scores[statistics.errors == 0]).any():
         yield "A statistic is infinite where there is a deviation but no variance."
-    if np.isinf(outcome.critical_scores).any():
+    if np.isinf(statistics.critical_scores).any():
         yield (
-            f"With these {counted(analysis.facts.B, 'replicate')} a critical value is "
+            f"With these {counted(result.fit.B, 'replicate')} a critical value is "
             "infinite: its hypothesis cannot be rejected, and its interval is the whole "
             "range. B is too small, or too many replicates have no variance."
         )
 
 
-def _averages_differ(analysis: Analysis) -> bool:
-    layout = analysis.facts.design.layout
-    for compared, averaged in {
-        (h.compared, h.averaged) for h in analysis.family.hypotheses
-    }:
+def _averages_differ(result: FamilyResult) -> bool:
+    layout = result.fit.layout
+    for compared, averaged in {(h.compared, h.averaged) for h in result.family.hypotheses}:
         for unit in {layout.units[factor] for factor in compared}:
             inside = tuple(factor for factor in unit if factor in averaged)
             outside = tuple(factor for factor in unit if factor not in averaged)

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._common.arrays import Bools
-from .._common.checks import choice, known_options
-from ..design import SELECTION, Family, Hypothesis, build_family, null_values
-from ..estimation import Estimates, Replicates
-from ..inference import ADJUSTMENTS, SCALES, SIMULTANEOUS, Evidence, Hypotheses, Procedure
+from .._common.checks import known_options
+from ..analysis import Request
+from ..design import Family, Hypothesis
+from ..estimation import DiagonalCovariance, Estimates, Replicates
+from ..inference import SIMULTANEOUS, Procedure
 from ._scenario import Scenario
 
-OPTIONS = (*SELECTION, "value", "adjust", "alternative", "scale")
+OPTIONS = ("factor", "by", "control", "value", "adjust", "alternative", "scale")
 
 #: True RMSTs are numerical integrals; smaller relative differences count as none.
 _ACCURACY = 1e-8
@@ -31,29 +32,32 @@ class Question:
         **options: Any,
     ) -> None:
         known_options("A family", options, OPTIONS)
-        self._cells = scenario._layout.labels
-        self._scale = choice("scale", options.get("scale", "difference"), SCALES)
-        self._alternative = options.get("alternative", "two-sided")
-        adjust = "none" if jointly else options.get("adjust")
-        self.adjust = None if adjust is None else choice("adjust", adjust, ADJUSTMENTS)
-        self._alpha = alpha
-        ratio = self._scale != "difference"
-        selection = {key: options.get(key) for key in SELECTION}
-        family = build_family(scenario._layout, contrast, ratio=ratio, **selection)
-        horizons = np.full(len(self._cells), scenario.tau)
-        self.values = null_values(family, options.get("value"), horizons, ratio)
+        horizons = np.full(len(scenario._layout.labels), scenario.tau)
+        request = Request.read(scenario._layout, horizons, contrast, alpha=alpha, **options)
         if jointly:
-            matrix, value = np.concatenate(family.matrices), np.concatenate(self.values)
-            family = Family("", [Hypothesis("all hypotheses", matrix, (), value)])
-            self.values = null_values(family, None, horizons, ratio)
-        self.hypotheses = Hypotheses(family.labels, family.matrices)
-
-        self.truth = Estimates(np.array(scenario._rmst), np.zeros(len(horizons)), horizons)
+            matrix = np.concatenate(request.family.matrices)
+            whole = Hypothesis("all hypotheses", matrix, (), np.concatenate(request.values))
+            request = Request.read(
+                scenario._layout,
+                horizons,
+                Family([whole]),
+                alpha=alpha,
+                adjust="none",
+                scale=request.scale,
+                alternative=request.alternative,
+            )
+        self.request, self.adjust, self.values = request, request.adjust, request.values
+        self.hypotheses, family, ratio = request.family, request.family, request.ratio
+        self.truth = Estimates(
+            np.array(scenario._rmst),
+            DiagonalCovariance(np.zeros((len(horizons), 1))),
+            horizons,
+        )
         noise = np.full(len(horizons), _ACCURACY * (1 if ratio else scenario.tau))
-        known = replace(self._evidence("asymptotic", self.truth, None), noise=noise)
+        known = replace(request.scaled("asymptotic", self.truth, None), noise=noise)
         self.true_values = [known.to_user(m @ known.values) for m in family.matrices]
         # Known RMSTs have no variance, so a test rejects exactly the false hypotheses.
-        exact = Procedure(known, self.hypotheses, alpha, "none", self._alternative)
+        exact = Procedure(known, self.hypotheses, alpha, "none", request.alternative)
         self.is_true: Bools = ~exact.rejects(self.values)
 
     @property
@@ -69,17 +73,4 @@ class Question:
         replicates: Replicates | None,
     ) -> Procedure:
         """Set up the test on one data set."""
-        evidence = self._evidence(method, estimates, replicates)
-        return Procedure(evidence, self.hypotheses, self._alpha, adjust, self._alternative)
-
-    def _evidence(
-        self, method: str, estimates: Estimates, replicates: Replicates | None
-    ) -> Evidence:
-        return Evidence.on_scale(
-            self._scale,
-            method,
-            estimates,
-            replicates,
-            self._cells,
-            self.hypotheses.matrices,
-        )
+        return replace(self.request, adjust=adjust).procedure(method, estimates, replicates)

@@ -22,7 +22,7 @@ from .._common.checks import (
 from .._common.tasks import Runner
 from .._common.warnings import emit
 from ..design import by_cell
-from ..estimation import METHODS
+from ..estimation import METHODS, DiagonalCovariance
 from ..inference import default_adjustment
 from ._question import OPTIONS, Question
 from ._rates import rate_and_error, require_scenario
@@ -230,7 +230,9 @@ def _asymptotic_power(
             f"{listing(short, quote=False)}, so no sample size can estimate the RMST. "
             "Choose an earlier tau or a longer follow-up."
         )
-    estimates = replace(question.truth, variances=variances / shares)
+    estimates = replace(
+        question.truth, covariance=DiagonalCovariance((variances / shares)[:, None])
+    )
     adjust = question.adjust or default_adjustment(method)
     # The first step of a stepwise procedure is its simultaneous counterpart.
     adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(adjust, adjust)

@@ -12,6 +12,7 @@ from .._common.tasks import Runner, child_generator
 from .._common.warnings import RMSTWarning
 from ..estimation import (
     Cell,
+    DiagonalCovariance,
     Replicates,
     Sample,
     Window,
@@ -69,11 +70,11 @@ class Study:
         found = {}
         for question, scheme, adjust in self.tests:
             method, truth = SCHEMES[scheme][0], question.truth
-            blank = np.broadcast_to(0.0, (self.B, len(truth.values)))
+            blank = np.broadcast_to(0.0, (len(truth.values), self.B))
             replicates = (
                 None
                 if method == "asymptotic"
-                else Replicates(blank, blank, truth.values, True)
+                else Replicates(blank, DiagonalCovariance(blank), truth.values, True)
             )
             procedure = question.procedure(method, adjust, truth, replicates)
             found.update({str(warning): warning for warning in procedure.warnings()})

@@ -207,3 +207,23 @@ def test_too_many_hypotheses():
     for contrast in ("tukey", np.ones((5001, 101))):
         with pytest.raises(ValueError, match="the limit is 5,000"):
             many.multiple_comparisons(contrast)
+
+
+@pytest.mark.parametrize("reference", ['"Obs"', "2", 'reference="Obs"', "-1"])
+def test_the_reference_level_is_the_default_control(colon, reference):
+    declared = fit(colon, f"C(rx, Treatment({reference})) * sex", tau=1825)
+    plain = fit(colon, "rx * sex", tau=1825)
+    assert_allclose(declared.params, plain.params)
+    for options, control in [
+        ({"factor": "rx"}, "Obs"),
+        ({"factor": "rx", "by": "sex"}, "Obs"),
+        ({}, ("Obs", "female")),
+    ]:
+        expected = plain.multiple_comparisons("dunnett", control=control, **options).params
+        assert_allclose(
+            declared.multiple_comparisons("dunnett", **options).params, expected
+        )
+        test = declared.equivalence_test(30, kind="noninferiority", **options)
+        assert_allclose(test.summary_frame()["estimate"], expected)
+    chosen = declared.multiple_comparisons("dunnett", factor="rx", control="Lev")
+    assert chosen.params.index.str.endswith("[Lev]").all()

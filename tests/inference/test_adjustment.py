@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from rmst_factorial import RMSTANOVA, ResolutionWarning
@@ -20,6 +20,14 @@ MIXED = [
     UNIT[3] - UNIT[2],
     UNIT[:4] - UNIT[4],
 ]
+RANKS = np.array([2, 2, 1, 1, 4])
+
+
+def assert_pvalues(found, expected, B):
+    """Where no replicate is as extreme, a p-value is reported as 1 / (B + 1)."""
+    expected = np.asarray(expected)
+    assert_allclose(found[expected > 0], expected[expected > 0])
+    assert (found[expected == 0] == 1 / (B + 1)).all()
 
 
 def literal(results, matrices):
@@ -44,13 +52,47 @@ def test_single_step_and_step_down_equal_a_literal_search(monkeypatch, method, t
         )
     local = np.maximum((statistics >= observed).mean(axis=0), 1 / 201)
     assert_allclose(family.summary_frame()["pvalue"], local)
-    assert_allclose(family.pvalues, oracle.single_step(statistics, observed))
+    assert_pvalues(family.pvalues, oracle.single_step(statistics, observed, RANKS), 200)
     assert family.global_pvalue == family.pvalues.min()
 
     closed = oracle.closed_test(
-        5, lambda s: oracle.single_step(statistics[:, s], observed[s]).min()
+        5, lambda s: oracle.single_step(statistics[:, s], observed[s], RANKS[s]).min()
     )
-    assert_allclose(results.multiple_comparisons(MIXED, adjust="step-down").pvalues, closed)
+    assert_pvalues(
+        results.multiple_comparisons(MIXED, adjust="step-down").pvalues, closed, 200
+    )
+
+
+@quiet
+@pytest.mark.parametrize("seed", range(12))
+def test_scores_beyond_their_own_replicates(seed):
+    """With B = 40 this is the rule, and the local level is often 0."""
+    results = fit(synthetic(seed, effect=0.35), method="groupwise", B=40)
+    statistics, observed = literal(results, MIXED)
+    family = results.multiple_comparisons(MIXED)
+    assert_pvalues(family.pvalues, oracle.single_step(statistics, observed, RANKS), 40)
+    table = family.summary_frame()
+    assert (table["reject"] == (table["statistic"] > family.critical_values)).all()
+    closed = oracle.closed_test(
+        5, lambda s: oracle.single_step(statistics[:, s], observed[s], RANKS[s]).min()
+    )
+    assert_pvalues(
+        results.multiple_comparisons(MIXED, adjust="step-down").pvalues, closed, 40
+    )
+
+    pairs = results.multiple_comparisons().summary_frame()
+    assert (pairs["reject"] == ((pairs["ci_lower"] > 0) | (pairs["ci_upper"] < 0))).all()
+
+
+def test_an_adjusted_pvalue_is_not_put_at_the_floor_by_chance(colon_model):
+    """With 199,999 replicates this p-value is 0.03; seed 36 has none as extreme."""
+    label = "rx[Obs]:sex[female] - rx[Lev+5FU]:sex[male]"
+    family = colon_model.fit(rng=36).multiple_comparisons()
+    assert family.pvalues[label] > 0.005
+    (line,) = [
+        row for row in family.summary().as_text().splitlines() if row.startswith(label)
+    ][:1]
+    assert line.count("<") <= 1  # Only the unadjusted p-value may be a bound.
 
 
 @quiet
@@ -63,7 +105,7 @@ def test_replicates_that_tie_count_as_at_least_as_large():
     statistics, observed = literal(results, rows)
     assert len(np.unique(statistics)) < 30
     family = results.multiple_comparisons(alpha=0.3)
-    assert_allclose(family.pvalues, oracle.single_step(statistics, observed))
+    assert_pvalues(family.pvalues, oracle.single_step(statistics, observed), 300)
     assert family.local_level == oracle.local_count(statistics, 0.3) / 300
 
 
@@ -73,8 +115,10 @@ def test_one_sided_tests_use_the_signed_statistics(alternative, sign):
     rows, (deviations, variances) = UNIT[1:] - UNIT[0], replicates_of(results)
     statistics = sign * deviations @ rows.T / np.sqrt(variances @ rows.T**2)
     family = results.multiple_comparisons("dunnett", alternative=alternative)
-    assert_allclose(
-        family.pvalues, oracle.single_step(statistics, sign * family.tvalues.to_numpy())
+    assert_pvalues(
+        family.pvalues,
+        oracle.single_step(statistics, sign * family.tvalues.to_numpy()),
+        400,
     )
     critical = oracle.quantiles(statistics, oracle.local_count(statistics, 0.05))
     bound, other = (0, 1) if sign > 0 else (1, 0)
@@ -89,80 +133,6 @@ def test_bonferroni_and_holm_equal_statsmodels(method, adjust):
         fit(synthetic(), method=method).multiple_comparisons(adjust=adjust).summary_frame()
     )
     assert_allclose(table["pvalue_adj"], multipletests(table["pvalue"], method=adjust)[1])
-
-
-def test_asymptotic_step_down_is_the_closed_test():
-    results = fit(synthetic(effect=0.15))
-    closed = oracle.closed_test(
-        5, lambda s: results.multiple_comparisons([MIXED[i] for i in s]).global_pvalue
-    )
-    stepwise = results.multiple_comparisons(MIXED, adjust="step-down")
-    assert_allclose(
-        stepwise.pvalues, closed, atol=3e-4
-    )  # Each subset has its own integral.
-    assert stepwise.conf_int().isna().all(axis=None)
-
-
-def equal_cells(cells):
-    """An asymptotic fit whose cells have the same variance."""
-    time = np.tile(np.arange(1.0, 21), cells)
-    return RMSTANOVA(
-        time, time > 0, np.repeat([f"g{i:02}" for i in range(cells)], 20), tau=20
-    ).fit("asymptotic")
-
-
-@pytest.mark.parametrize("cells", range(2, 13))
-def test_tukey_with_equal_variances_is_the_studentized_range(cells):
-    results = equal_cells(cells)
-    error, tests = results.bse.iloc[0], cells * (cells - 1) // 2
-    for ranges in (np.linspace(0.5, 6.5, tests), np.linspace(3.4, 2, tests)):
-        family = results.multiple_comparisons(value=ranges * error)
-        assert_allclose(
-            family.pvalues, stats.studentized_range.sf(ranges, cells, np.inf), atol=1e-3
-        )
-    reached = stats.studentized_range.sf(
-        np.sqrt(2 * family.critical_values.iloc[0]), cells, np.inf
-    )
-    assert reached == pytest.approx(0.05, abs=1e-3)
-
-
-def test_one_sided_dunnett_with_equal_variances():
-    results, scores = equal_cells(6), np.array([-1.5, -0.2, 0, 1, 2.5])
-
-    def exact(z):  # Given the control, the five comparisons are independent.
-        inner = integrate.quad(
-            lambda x: stats.norm.pdf(x) * stats.norm.cdf(x + z * 2**0.5) ** 5, -9, 9
-        )
-        return 1 - inner[0]
-
-    values = -scores * results.bse.iloc[0] * 2**0.5
-    family = results.multiple_comparisons("dunnett", value=values, alternative="greater")
-    assert_allclose(family.pvalues, [exact(z) for z in scores], atol=3e-4)
-
-
-def test_independent_blocks_of_unequal_rank_give_sidak():
-    blocks = [UNIT[:3], UNIT[3:5], UNIT[5]]
-    results = fit(synthetic())
-    values = [np.atleast_2d(b) @ (results.params + 1.6 * results.bse) for b in blocks]
-    table = results.multiple_comparisons(blocks, value=values).summary_frame()
-    assert_allclose(table["pvalue_adj"], 1 - (1 - table["pvalue"]) ** 3, atol=3e-4)
-
-
-def test_repeated_hypotheses_cost_nothing():
-    table = fit(synthetic()).multiple_comparisons(["a", "a", "a"]).summary_frame()
-    assert list(table.index) == ["a", "a (2)", "a (3)"]
-    assert_allclose(table["pvalue_adj"], table["pvalue"], rtol=1e-4)
-
-
-def test_the_local_level_far_in_the_tail():
-    level = fit(synthetic()).multiple_comparisons(alpha=1e-300).local_level
-    assert 1 <= level / (1e-300 / 15) < 1.1
-
-
-def test_asymptotic_results_ignore_b_and_the_seed(colon_model):
-    fits = colon_model.fit("asymptotic", 5, rng=1), colon_model.fit("asymptotic", rng=2)
-    first, second = (f.multiple_comparisons().summary_frame() for f in fits)
-    assert first.equals(second)
 
 
 def test_too_few_replicates_warn_and_name_enough(colon_model):

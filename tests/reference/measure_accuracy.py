@@ -12,7 +12,7 @@ from scipy import stats
 from rmst_factorial import RMSTWarning
 from rmst_factorial.simulation import Scenario, paper_scenario, rejection_rates
 
-from ..inference.test_adjustment import equal_cells
+from ..inference.test_normal_law import equal_cells
 from .test_against_r import fit, reference
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._common.arrays import Floats
-from ...analysis import Facts
+from ...analysis import Fit
 from ...estimation import Cell
-from .. import _numbers
+from .. import _numbers, _wording
 from ._canvas import GUIDE, LINE, LITERAL, canvas, extent, legend, line_style, wrapped
 
 if TYPE_CHECKING:
@@ -21,37 +21,37 @@ if TYPE_CHECKING:
 _MARK_SPACING = 1 / 500
 
 
-def plot_survival(facts: Facts, ax: Axes | None, at_risk: bool, shade: bool) -> Figure:
+def plot_survival(fit: Fit, ax: Axes | None, at_risk: bool, shade: bool) -> Figure:
     """Draw the survival curves, with the areas that are the RMSTs."""
-    design, estimates = facts.design, facts.sample.estimates
+    dataset, estimates = fit.dataset, fit.sample.estimates
     write = _numbers.formatter(estimates.values, estimates.errors)
     figure, ax = _plot_curves(
-        facts,
+        fit,
         ax,
         _survival,
         at_risk,
-        f" ({facts.estimand})",
+        f" ({_wording.estimand(fit)})",
         [f" ({write(value)})" for value in estimates.values],
     )
-    for index, cell in enumerate(facts.sample.cells if shade else ()):
-        times = np.union1d([design.start, design.tau], cell.table.times)
-        times = times[times >= design.start]
+    for index, cell in enumerate(fit.sample.cells if shade else ()):
+        times = np.union1d([dataset.start, dataset.tau], cell.table.times)
+        times = times[times >= dataset.start]
         ax.fill_between(
             times,
             _at(cell, _survival(cell), times),
             step="post",
             color=line_style(index)["color"],
-            alpha=0.2 / len(facts.sample.cells),
+            alpha=0.2 / len(fit.sample.cells),
             linewidth=0,
         )
     ax.set(ylim=(0, 1.02), ylabel="Survival probability")
     return figure
 
 
-def plot_cumulative_hazard(facts: Facts, ax: Axes | None, at_risk: bool) -> Figure:
+def plot_cumulative_hazard(fit: Fit, ax: Axes | None, at_risk: bool) -> Figure:
     """Draw the cumulative hazards."""
-    blanks = [""] * len(facts.sample.cells)
-    figure, ax = _plot_curves(facts, ax, _hazard, at_risk, "", blanks)
+    blanks = [""] * len(fit.sample.cells)
+    figure, ax = _plot_curves(fit, ax, _hazard, at_risk, "", blanks)
     ax.set_ylim(bottom=0)
     ax.set_ylabel("Cumulative hazard")
     return figure
@@ -70,14 +70,14 @@ def _at(cell: Cell, steps: Floats, times: Floats) -> Floats:
 
 
 def _plot_curves(
-    facts: Facts,
+    fit: Fit,
     ax: Axes | None,
     curve: Callable[[Cell], Floats],
     at_risk: bool,
     title_suffix: str,
     suffixes: Sequence[str],
 ) -> tuple[Figure, Axes]:
-    design, cells, layout = facts.design, facts.sample.cells, facts.design.layout
+    dataset, cells, layout = fit.dataset, fit.sample.cells, fit.layout
     names = [", ".join(layout.level_names(layout.factors, c)) for c in layout.cells]
     entries = [wrapped(n, 30) + suffix for n, suffix in zip(names, suffixes, strict=True)]
     stubs = [wrapped(name, 30) for name in names]
@@ -88,7 +88,7 @@ def _plot_curves(
     figure, ax = canvas(ax, 6.4 + extent(entries)[0] + at_risk * stub_width, height)
 
     # A long tail beyond tau would squeeze the part that the analysis is about.
-    end = np.clip(max(cell.last_time for cell in cells), design.tau, 2 * design.tau)
+    end = np.clip(max(cell.last_time for cell in cells), dataset.tau, 2 * dataset.tau)
     handles = []
     for index, cell in enumerate(cells):
         style, steps = line_style(index), curve(cell)
@@ -98,7 +98,7 @@ def _plot_curves(
         spots = np.unique(np.floor(censored / end / _MARK_SPACING), return_index=True)[1]
         marks = censored[spots]
         ax.plot(marks, _at(cell, steps, marks), "|", color=style["color"], ms=5, mew=0.7)
-    for name, time in (("start", design.start), ("tau", design.tau)):
+    for name, time in (("start", dataset.start), ("tau", dataset.tau)):
         if time:
             ax.axvline(time, linestyle=":", **GUIDE)
             ax.annotate(
@@ -110,7 +110,7 @@ def _plot_curves(
                 ha="center",
                 fontsize="small",
             )
-    ax.set(xlim=(0, 1.03 * end), xlabel=facts.with_unit("Time"))
+    ax.set(xlim=(0, 1.03 * end), xlabel=_wording.with_unit(fit, "Time"))
     legend(
         ax, handles, entries, wrapped(layout.name(layout.factors, ", ") + title_suffix, 34)
     )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._common.arrays import Floats
-from ...analysis import Analysis
+from ...analysis import FamilyResult
 from .. import _wording
 from ..tables import _columns
 from ._canvas import COLOURS, GUIDE, LINE, LITERAL, canvas, extent, ratio_axis, wrapped
@@ -18,15 +18,15 @@ if TYPE_CHECKING:
 
 
 def plot_forest(
-    analysis: Analysis,
+    result: FamilyResult,
     ax: Axes | None,
     bounds: tuple[Floats, Floats] | None = None,
     claim: str | None = None,
 ) -> Figure:
     """Draw one row for each hypothesis, with an equivalence test's `bounds` if given."""
-    outcome = analysis.outcome
-    labels = [wrapped(label, 50) for label in analysis.family.labels]
-    figures = _figures(analysis)
+    statistics = result.statistics
+    labels = [wrapped(label, 50) for label in result.family.labels]
+    figures = _figures(result)
     label_width, lines = extent(labels)
     figure, ax = canvas(
         ax,
@@ -34,17 +34,19 @@ def plot_forest(
         1.5 + len(labels) * (LINE * lines + 0.14),
     )
     rows = np.arange(len(labels))
-    nulls = np.where(outcome.ranks == 1, [value[0] for value in analysis.values], np.nan)
+    nulls = np.where(statistics.ranks == 1, [value[0] for value in result.values], np.nan)
     # The open end of a one-sided interval would squeeze the rest; it becomes an arrow.
-    lower = np.where(outcome.alternative == "less", outcome.lower - np.inf, outcome.lower)
-    upper = np.where(
-        outcome.alternative == "greater", outcome.upper + np.inf, outcome.upper
+    lower = np.where(
+        statistics.alternative == "less", statistics.lower - np.inf, statistics.lower
     )
-    shown = [outcome.estimates, lower, upper, *(bounds or ())]
-    if not analysis.family.estimates_only:
+    upper = np.where(
+        statistics.alternative == "greater", statistics.upper + np.inf, statistics.upper
+    )
+    shown = [statistics.estimates, lower, upper, *(bounds or ())]
+    if result.family.name != "cells":
         shown.append(nulls)
         ax.vlines(nulls, rows - 0.5, rows + 0.5, **GUIDE)
-    left, right = _limits(np.concatenate(shown), analysis.ratio)
+    left, right = _limits(np.concatenate(shown), result.ratio)
 
     colour = COLOURS[0]
     for bound in bounds or ():
@@ -53,10 +55,10 @@ def plot_forest(
     for beyond, edge, arrow in ((lower < left, left, "<"), (upper > right, right, ">")):
         for row in rows[beyond]:
             ax.plot(edge, row, arrow, color=colour, clip_on=False)
-    for chosen, fill in ((outcome.reject, colour), (~outcome.reject, "white")):
-        ax.plot(outcome.estimates[chosen], rows[chosen], "o", color=colour, mfc=fill)
+    for chosen, fill in ((statistics.reject, colour), (~statistics.reject, "white")):
+        ax.plot(statistics.estimates[chosen], rows[chosen], "o", color=colour, mfc=fill)
 
-    if analysis.ratio:
+    if result.ratio:
         ax.set_xscale("log")
         ratio_axis(ax.xaxis, left, right)
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5))
@@ -67,18 +69,18 @@ def plot_forest(
         ax.text(
             1.03, row, text, transform=ax.get_yaxis_transform(), va="center", size="small"
         )
-    ax.set_xlabel(f"{_wording.quantity(analysis)} {analysis.facts.window}")
+    ax.set_xlabel(f"{_wording.quantity(result)} {_wording.window(result.fit)}")
     key = f"Dashed: margin. Filled: {claim.lower()} shown" if claim else "Filled: rejected"
     ax.set_title(
-        f"Intervals: {_wording.intervals(analysis)}\n{key} at alpha = {outcome.alpha:g}",
+        f"Intervals: {_wording.intervals(result)}\n{key} at alpha = {statistics.alpha:g}",
         fontsize="medium",
         **LITERAL,
     )
     return figure
 
 
-def _figures(analysis: Analysis) -> list[str]:
-    columns = _columns.columns(analysis, ("estimate", *_columns.INTERVALS, "df"))
+def _figures(result: FamilyResult) -> list[str]:
+    columns = _columns.columns(result, ("estimate", *_columns.INTERVALS, "df"))
     return [
         f"{estimate} [{lower}, {upper}]" if lower else estimate or f"no estimate ({df} df)"
         for estimate, lower, upper, df in zip(*columns.values(), strict=True)

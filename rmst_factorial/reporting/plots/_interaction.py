@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...analysis import Analysis
-from .. import _numbers
+from ...analysis import FamilyResult
+from .. import _numbers, _wording
 from ._canvas import LINE, LITERAL, MARKERS, canvas, extent, legend, line_style, wrapped
 
 if TYPE_CHECKING:
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_interaction(cells: Analysis, x: str | None, ax: Axes | None) -> Figure:
+def plot_interaction(cells: FamilyResult, x: str | None, ax: Axes | None) -> Figure:
     """Draw one trace for each combination of the factors that are not on the x-axis."""
-    facts, outcome, layout = cells.facts, cells.outcome, cells.facts.design.layout
+    fit, statistics, layout = cells.fit, cells.statistics, cells.fit.layout
     along = layout.with_parents((0,) if x is None else layout.select("x", x))
     others = tuple(factor for factor in layout.factors if factor not in along)
     positions, traces = layout.project(along), layout.project(others)
@@ -39,14 +39,16 @@ def plot_interaction(cells: Analysis, x: str | None, ax: Axes | None) -> Figure:
         style = line_style(index)
         style["linestyle"] = style["linestyle"] if joined else "none"
         handles += ax.plot(
-            at, outcome.estimates[members], marker=MARKERS[index % 8], **style
+            at, statistics.estimates[members], marker=MARKERS[index % 8], **style
         )
-        ax.vlines(at, outcome.lower[members], outcome.upper[members], style["color"], lw=1)
+        ax.vlines(
+            at, statistics.lower[members], statistics.upper[members], style["color"], lw=1
+        )
     ax.set_xticks(range(len(ticks)), tick_labels, **LITERAL)
     ax.set_xlim(-0.5, len(ticks) - 0.5)
     ax.set_xlabel(wrapped(layout.name(along, ", "), 60), **LITERAL)
-    ax.set_ylabel(f"{facts.estimand} {facts.window}")
-    level = _numbers.percent(outcome.confidence)
+    ax.set_ylabel(f"{_wording.estimand(fit)} {_wording.window(fit)}")
+    level = _numbers.percent(statistics.confidence)
     ax.set_title(
         f"Estimates with {level} pointwise intervals", fontsize="medium", **LITERAL
     )

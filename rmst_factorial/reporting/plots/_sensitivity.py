@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...analysis import Analysis
-from ...inference import Outcome
+from ...analysis import FamilyResult
+from ...inference import FamilyStatistics
 from .. import _numbers, _wording
 from ._canvas import (
     GUIDE,
@@ -28,15 +28,15 @@ if TYPE_CHECKING:
 
 
 def plot_tau_sensitivity(
-    analysis: Analysis, outcomes: Mapping[float, Outcome], ax: Axes | None
+    result: FamilyResult, by_tau: Mapping[float, FamilyStatistics], ax: Axes | None
 ) -> Figure:
-    """Draw each contrast with its band. `analysis` is the family at the chosen tau."""
-    facts, taus = analysis.facts, list(outcomes)
-    labels = [wrapped(label, 34) for label in analysis.family.labels]
+    """Draw each contrast with its band. `result` is the family at the chosen tau."""
+    fit, taus = result.fit, list(by_tau)
+    labels = [wrapped(label, 34) for label in result.family.labels]
     width, lines = extent(labels)
     figure, ax = canvas(ax, 6.6 + width, max(4.2, 1.4 + 1.15 * LINE * lines * len(labels)))
     estimates, lower, upper = np.transpose(
-        [(o.estimates, o.lower, o.upper) for o in outcomes.values()], (1, 2, 0)
+        [(o.estimates, o.lower, o.upper) for o in by_tau.values()], (1, 2, 0)
     )
     handles = []
     for index in range(len(labels)):
@@ -50,20 +50,20 @@ def plot_tau_sensitivity(
             alpha=0.3 / (1 + len(labels)) ** 0.7,
             linewidth=0,
         )
-    if not analysis.family.estimates_only:
-        ax.axhline(float(analysis.ratio), **GUIDE)
-    handles.append(ax.axvline(facts.design.tau, linestyle=":", **GUIDE))
-    if analysis.ratio:
+    if result.family.name != "cells":
+        ax.axhline(float(result.ratio), **GUIDE)
+    handles.append(ax.axvline(fit.dataset.tau, linestyle=":", **GUIDE))
+    if result.ratio:
         ax.set_yscale("log")
         ratio_axis(ax.yaxis, *ax.get_ylim())
-    ax.set(xlabel=facts.with_unit("tau"), ylabel=_wording.quantity(analysis))
+    ax.set(xlabel=_wording.with_unit(fit, "tau"), ylabel=_wording.quantity(result))
     ax.margins(x=0.01)
-    level = _numbers.percent(analysis.outcome.confidence)
+    level = _numbers.percent(result.statistics.confidence)
     ax.set_title(
         f"Exploratory: tau must be chosen in advance\n{level} pointwise asymptotic "
         "intervals, not adjusted",
         fontsize="medium",
         **LITERAL,
     )
-    legend(ax, handles, [*labels, f"tau of the analysis, {facts.design.tau:.6g}"])
+    legend(ax, handles, [*labels, f"tau of the analysis, {fit.dataset.tau:.6g}"])
     return figure

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis import Analysis
+from ...analysis import FamilyResult
 from .. import _numbers, _wording
 from ._summary import Table
 
@@ -14,35 +14,33 @@ TEST = ("Wald", "df", "p")
 DECISION = ("adj. p", "reject")
 
 
-def columns(analysis: Analysis, names: Sequence[str]) -> dict[str, Sequence[str]]:
+def columns(result: FamilyResult, names: Sequence[str]) -> dict[str, Sequence[str]]:
     """Format the named columns of a family's results."""
-    outcome = analysis.outcome
-    write = _numbers.formatter(outcome.estimates, outcome.errors)
+    statistics = result.statistics
+    write = _numbers.formatter(statistics.estimates, statistics.errors)
     available = {
-        "estimate": map(write, outcome.estimates),
-        "std err": map(write, outcome.errors),
-        "lower": map(write, outcome.lower),
-        "upper": map(write, outcome.upper),
-        "Wald": map(_numbers.statistic, outcome.scores**2),
-        "df": map(str, outcome.ranks),
-        "p": _wording.pvalues(analysis, outcome.pvalues),
-        "adj. p": _wording.pvalues(analysis, outcome.adjusted),
-        "reject": np.where(outcome.reject, "yes", "no").tolist(),
+        "estimate": map(write, statistics.estimates),
+        "std err": map(write, statistics.errors),
+        "lower": map(write, statistics.lower),
+        "upper": map(write, statistics.upper),
+        "Wald": map(_numbers.statistic, statistics.scores**2),
+        "df": map(str, statistics.ranks),
+        "p": _wording.pvalues(result, adjusted=False),
+        "adj. p": _wording.pvalues(result, adjusted=True),
+        "reject": np.where(statistics.reject, "yes", "no").tolist(),
     }
     return {name: list(available[name]) for name in names}
 
 
-def results(analysis: Analysis, names: Sequence[str], caption: str = "") -> Table:
+def results(result: FamilyResult, names: Sequence[str], caption: str = "") -> Table:
     """One row for each hypothesis."""
-    return Table.of_columns(analysis.family.labels, columns(analysis, names), caption)
+    return Table.of_columns(result.family.labels, columns(result, names), caption)
 
 
-def null_hypotheses(analysis: Analysis) -> Table:
+def null_hypotheses(result: FamilyResult) -> Table:
     """State each null hypothesis."""
     rows = [
-        (hypothesis.label, _wording.null_statement(analysis, hypothesis, value))
-        for hypothesis, value in zip(
-            analysis.family.hypotheses, analysis.values, strict=True
-        )
+        (hypothesis.label, _wording.null_statement(result, hypothesis, value))
+        for hypothesis, value in zip(result.family.hypotheses, result.values, strict=True)
     ]
     return Table(rows, caption="Null hypotheses")

@@ -2,35 +2,35 @@
 
 import pandas as pd
 
-from ...analysis import Analysis, Facts
+from ...analysis import FamilyResult, Fit
 from .. import _numbers, _wording
 from . import _columns
 from ._summary import Summary, Table
 
 
-def cell_frame(facts: Facts) -> pd.DataFrame:
+def cell_frame(fit: Fit) -> pd.DataFrame:
     """Counts and estimates by cell."""
-    cells, estimates = facts.sample.cells, facts.sample.estimates
+    cells, estimates = fit.sample.cells, fit.sample.estimates
     return pd.DataFrame(
         {
             "n": [cell.size for cell in cells],
             "events": [cell.events for cell in cells],
-            "at_risk": [cell.at_risk(facts.design.tau) for cell in cells],
+            "at_risk": [cell.at_risk(fit.dataset.tau) for cell in cells],
             "last_time": [cell.last_time for cell in cells],
             "rmst": estimates.values,
             "std_err": estimates.errors,
         },
-        index=list(facts.design.layout.labels),
+        index=list(fit.layout.labels),
         copy=True,
     )
 
 
 def fit_summary(
-    cells: Analysis, terms: Analysis, overall: Analysis, title: str | None
+    cells: FamilyResult, terms: FamilyResult, overall: FamilyResult, title: str | None
 ) -> Summary:
     """Header, cells, terms, global test and notes."""
-    facts = cells.facts
-    frame = cell_frame(facts)
+    fit = cells.fit
+    frame = cell_frame(fit)
     figures = _columns.columns(cells, _columns.ESTIMATES + _columns.INTERVALS)
     by_cell = {
         "n": list(map(str, frame["n"])),
@@ -39,12 +39,12 @@ def fit_summary(
         "RMST": figures.pop("estimate"),
         **figures,
     }
-    level = _numbers.percent(cells.outcome.confidence)
+    level = _numbers.percent(cells.statistics.confidence)
     null = "Null hypothesis: a term has no effect"
     if _wording.averaging(terms):
         null += ", averaged over the other factors with equal weights"
     tables = [
-        Table(facts.header()),
+        Table(_wording.header(fit)),
         Table.of_columns(
             frame.index, by_cell, f"Cells (at risk at tau; {level} pointwise intervals)"
         ),
@@ -60,7 +60,7 @@ def fit_summary(
         ),
     ]
     notes = _wording.notes(terms, overall)
-    if facts.method == "permutation":
+    if fit.method == "permutation":
         notes.append(
             "The cells' intervals use the normal quantile, as permutation is valid "
             "only for contrasts."

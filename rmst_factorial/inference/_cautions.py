@@ -1,0 +1,44 @@
+"""Warnings about what the replicates can and cannot show."""
+
+import math
+from collections.abc import Sequence
+
+from .._common.checks import counted, listing
+from .._common.warnings import ResolutionWarning, RMSTWarning, SmallSampleWarning
+
+#: The fewest replicates expected beyond a local critical value; with fewer, the
+#: family-wise error is noticeably off.
+_REPLICATES_IN_TAIL = 3
+
+
+def too_few_replicates(B: int, tests: int, alpha: float) -> list[RMSTWarning]:
+    """Warn if `B` replicates do not resolve the level of each test."""
+    needed = math.ceil(round(_REPLICATES_IN_TAIL * tests / alpha, 6))
+    if needed <= B:
+        return []
+    return [
+        ResolutionWarning(
+            f"B={B} replicates are too few for "
+            f"{counted(tests, 'hypothesis', 'hypotheses')} at alpha={alpha:g}"
+            ": the critical values rest on the few most extreme replicates, and "
+            "the error rate may be off.",
+            f"Fit again with B={needed} or more.",
+        )
+    ]
+
+
+def degenerate_replicates(labels: Sequence[str], method: str) -> list[RMSTWarning]:
+    """Warn that replicates without variance decide the critical values of `labels`."""
+    if not labels:
+        return []
+    advice = "Merge levels, or choose a later tau."
+    if method != "permutation":
+        advice = "Compare such cells with method='permutation', or merge levels."
+    return [
+        SmallSampleWarning(
+            "Events are so few that many replicates have a cell without any, and these "
+            f"decide the critical value of {listing(labels, quote=False)}. The interval "
+            "may be far too wide, and the p-value far too large.",
+            advice,
+        )
+    ]
