@@ -10,9 +10,9 @@ from .._common.checks import RandomSource, choice, known_options, seed_from, who
 from .._common.tasks import Runner
 from .._common.warnings import emit
 from ..design import FAMILY_NAMES
-from ._question import OPTIONS, Question
 from ._scenario import Scenario
-from ._study import Study, Test
+from ._simulation import Study, Test
+from ._truth import OPTIONS, Question
 
 #: The paper's procedures: their scheme and adjustment, None for one global test.
 _PROCEDURES = {

@@ -24,10 +24,10 @@ from .._common.warnings import emit
 from ..design import by_cell
 from ..estimation import METHODS, DiagonalCovariance
 from ..inference import default_adjustment
-from ._question import OPTIONS, Question
 from ._rates import rate_and_error, require_scenario
 from ._scenario import Scenario
-from ._study import Key, Study, Test
+from ._simulation import Key, Study, Test
+from ._truth import OPTIONS, Question
 
 #: The fewest subjects that give a cell a variance.
 _SMALLEST = 2

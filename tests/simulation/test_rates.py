@@ -10,7 +10,7 @@ from scipy import stats
 
 from rmst_factorial import ResolutionWarning
 from rmst_factorial._common.tasks import child_generator
-from rmst_factorial.simulation import Scenario, _study, paper_scenario, rejection_rates
+from rmst_factorial.simulation import Scenario, _simulation, paper_scenario, rejection_rates
 
 from ..helpers import model, quiet
 
@@ -68,7 +68,7 @@ def test_a_rate_does_not_depend_on_what_else_is_asked_for():
 
 def test_processes_and_a_dask_cluster_give_the_same_rates(monkeypatch):
     expected = rejection_rates(SCENARIO, **OPTIONS)
-    monkeypatch.setattr(_study, "_TASK", 200_000)
+    monkeypatch.setattr(_simulation, "_TASK", 200_000)
     assert_frame_equal(rejection_rates(SCENARIO, n_jobs=2, **OPTIONS), expected)
     with (
         LocalCluster(

@@ -21,8 +21,8 @@ from ..estimation import (
     resample,
 )
 from ..inference import UndefinedRatioError
-from ._question import Question
 from ._scenario import Scenario
+from ._truth import Question
 
 #: Random draws in one task: about half a second of work.
 _TASK = 2 * 10**7
