@@ -1,6 +1,7 @@
 """One cell of a scenario: what is true of it, and how to draw from it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,14 @@ class Population:
 
     survival: Any
     censoring: Any
+    tau: float
 
-    def draw(self, rng: np.random.Generator, size: int, tau: float) -> tuple[Floats, Bools]:
+    @cached_property
+    def rmst(self) -> float:
+        """The true RMST."""
+        return true_rmst(self.survival, self.tau)
+
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Floats, Bools]:
         """Draw observed times and event indicators."""
         time = np.asarray(self.survival.rvs(size=size, random_state=rng), dtype=float)
         end = (
@@ -33,7 +40,7 @@ class Population:
         )
         observed = np.minimum(time, end)
         endless = np.isinf(observed)  # Never fails and is never lost: censor at the end.
-        observed[endless] = observed[~endless].max(initial=tau)
+        observed[endless] = observed[~endless].max(initial=self.tau)
         return observed, (time <= end) & ~endless
 
     def followed(self, time: Floats) -> Floats:
@@ -53,13 +60,13 @@ class Population:
 
         return 1 - float(cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1])
 
-    def variance(self, tau: float) -> float:
+    def variance(self) -> float:
         """The limit of n times the variance of the RMST (the paper's section 3).
 
         It is infinite if some outlast the follow-up before tau. A sum over a grid is
         accurate enough for its use, which is to start a search.
         """
-        edges, step = np.linspace(0, tau, _VARIANCE_STEPS + 1, retstep=True)
+        edges, step = np.linspace(0, self.tau, _VARIANCE_STEPS + 1, retstep=True)
         middles = edges[1:] - step / 2
         curve, followed = self.survival.sf(middles), self.followed(middles)
         if ((followed == 0) & (curve > 0)).any():

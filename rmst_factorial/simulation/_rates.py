@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._common.checks import RandomSource, choice, known_options, seed_from, whole
 from .._common.tasks import Runner
 from .._common.warnings import emit
-from ..design import FAMILY_NAMES
-from ._scenario import Scenario
-from ._simulation import Study, Test
-from ._truth import OPTIONS, Question
+from ..analysis import Request
+from ..design import FAMILY_NAMES, Family, Hypothesis
+from ._mechanism import FAMILY_OPTIONS, Mechanism
+from ._scenario import Scenario, mechanism_of
+from ._simulation import PlannedTest, Simulation
+from ._truth import Truth
 
 #: The paper's procedures: their scheme and adjustment, None for one global test.
 _PROCEDURES = {
@@ -97,31 +101,29 @@ def rejection_rates(
     3  global
     4    fwer
     """
-    require_scenario(scenario)
+    mechanism = mechanism_of(scenario)
     known_options(
         "rejection_rates",
         options,
-        ("runs", "B", "alpha", "rng", "n_jobs", "progress", *OPTIONS),
+        ("runs", "B", "alpha", "rng", "n_jobs", "progress", *FAMILY_OPTIONS),
     )
     names, tests = [], []
     for family, arguments in _families(families).items():
-        questions: dict[bool, Question] = {}
+        given = options | arguments
+        request = mechanism.request(given.pop("contrast"), alpha, **given)
         for procedure in _procedures(procedures):
             scheme, adjust = _PROCEDURES[procedure]
-            jointly = adjust is None
-            if jointly not in questions:
-                questions[jointly] = Question(
-                    scenario, alpha=alpha, jointly=jointly, **options | arguments
-                )
-            names.append((family, procedure, jointly))
-            tests.append(
-                Test(questions[jointly], scheme, questions[jointly].adjust or adjust)
-            )
+            if adjust is None:
+                asked = _jointly(mechanism, request)
+            else:
+                asked = replace(request, adjust=request.adjust or adjust)
+            names.append((family, procedure, adjust is None))
+            tests.append(PlannedTest(asked, scheme, Truth.of(asked, mechanism.rmst)))
 
     runs, runner = whole("runs", runs), Runner(n_jobs, progress)
-    study = Study(scenario, tests, whole("B", B), seed_from(rng))
-    emit(study.check())
-    tally = study.run(runs, runner)
+    simulation = Simulation(mechanism, tests, whole("B", B), seed_from(rng))
+    emit(simulation.check())
+    tally = simulation.run(runs, runner)
     rows = [
         (*names[test][:2], measure, label, *rate_and_error(count, runs))
         for (test, measure, label), count in sorted(
@@ -133,20 +135,23 @@ def rejection_rates(
     frame = pd.DataFrame(rows, columns=columns)
     frame.attrs = {
         "runs": runs,
-        "B": study.B,
-        "seed": study.seed,
+        "B": simulation.B,
+        "seed": simulation.seed,
         "warnings": dict(tally.warnings),
     }
     return frame
 
 
-def require_scenario(scenario: object) -> None:
-    """Refuse anything but a Scenario."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError(
-            f"scenario must be a Scenario, not {type(scenario).__name__}. "
-            "To plan from data, use Scenario.from_pilot."
-        )
+def _jointly(mechanism: Mechanism, request: Request) -> Request:
+    """Ask for one test of all the hypotheses of a family."""
+    matrix, values = map(np.concatenate, (request.family.matrices, request.values))
+    return mechanism.request(
+        Family([Hypothesis("all hypotheses", matrix, (), values)]),
+        request.alpha,
+        adjust="none",
+        scale=request.scale,
+        alternative=request.alternative,
+    )
 
 
 def rate_and_error(count: int, runs: int) -> tuple[float, float]:
@@ -156,7 +161,7 @@ def rate_and_error(count: int, runs: int) -> tuple[float, float]:
 
 
 def _families(families: Any) -> dict[str, dict[str, Any]]:
-    """Give each family a name, and the arguments of `Question`."""
+    """Give each family a name, and its contrast and options."""
     if isinstance(families, Mapping) and families:
         if "contrast" in families:
             return {"custom": dict(families)}

@@ -24,10 +24,11 @@ from .._common.warnings import emit
 from ..design import by_cell
 from ..estimation import METHODS, DiagonalCovariance
 from ..inference import default_adjustment
-from ._rates import rate_and_error, require_scenario
-from ._scenario import Scenario
-from ._simulation import Key, Study, Test
-from ._truth import OPTIONS, Question
+from ._mechanism import FAMILY_OPTIONS, Mechanism
+from ._rates import rate_and_error
+from ._scenario import Scenario, mechanism_of
+from ._simulation import Key, PlannedTest, Simulation, scheme_of
+from ._truth import Truth
 
 #: The fewest subjects that give a cell a variance.
 _SMALLEST = 2
@@ -136,19 +137,18 @@ def sample_size(
     >>> plan.power >= 0.8
     True
     """
-    require_scenario(scenario)
-    known_options("sample_size", options, OPTIONS)
+    mechanism = mechanism_of(scenario)
+    known_options("sample_size", options, FAMILY_OPTIONS)
     power, runs = probability("power", power), whole("runs", runs)
     method, runner = choice("method", method, METHODS), Runner(n_jobs, progress)
-    question = Question(scenario, contrast, alpha, **options)
-    key, wanted = _goal(question, hypothesis)
-    test = Test(
-        question, "wild_rademacher" if method == "wild" else method, question.adjust
-    )
-    study = Study(scenario, [test], whole("B", B), seed_from(rng))
+    shares = _shares(mechanism, allocation)
+    layout = mechanism.layout_for(shares.tolist())
+    request = mechanism.request(contrast, alpha, layout, **options)
+    test = PlannedTest(request, scheme_of(method), Truth.of(request, mechanism.rmst))
+    key, wanted = _goal(test, hypothesis)
+    study = Simulation(mechanism, [test], whole("B", B), seed_from(rng))
     emit(study.check())
 
-    shares = _shares(scenario, allocation)
     largest = int(whole("max_total", max_total) / shares.sum() + 1e-9)
 
     def sized(smallest: int) -> Scenario:
@@ -157,11 +157,11 @@ def sample_size(
     tried: dict[int, tuple[float, float]] = {}
 
     def reaches(smallest: int) -> bool:
-        tally = replace(study, scenario=sized(smallest)).run(runs, runner)
+        tally = replace(study, mechanism=mechanism_of(sized(smallest))).run(runs, runner)
         tried[smallest] = rate_and_error(tally.successes[key], runs)
         return tried[smallest][0] >= power
 
-    approximate = _asymptotic_power(scenario, question, method, shares, wanted, key[1])
+    approximate = _asymptotic_power(mechanism, test, method, shares, wanted, key[1])
     start = _smallest(lambda size: approximate(size) >= power, _SMALLEST, 2**40, 0)
     found = (
         start
@@ -180,17 +180,19 @@ def sample_size(
     return SampleSize(sized(found).n, *tried[found], sized(start).n, search, study.seed)
 
 
-def _goal(question: Question, hypothesis: str) -> tuple[Key, Bools]:
+def _goal(test: PlannedTest, hypothesis: str) -> tuple[Key, Bools]:
     """The measure that is the power, and the hypotheses that it is about."""
-    labels = question.hypotheses.labels
+    labels = test.request.family.labels
     if hypothesis in labels:
         key = (0, "local", hypothesis)
-        wanted = np.array([label == hypothesis for label in labels]) & ~question.is_true
+        wanted = (
+            np.array([label == hypothesis for label in labels]) & ~test.truth.null_holds
+        )
     else:
         goal = choice("hypothesis", hypothesis, ["any", "all", *labels])
         if goal in labels:
-            return _goal(question, goal)
-        key, wanted = (0, f"power_{goal}", ""), ~question.is_true
+            return _goal(test, goal)
+        key, wanted = (0, f"power_{goal}", ""), ~test.truth.null_holds
     if not wanted.any():
         named = listing([hypothesis] if hypothesis in labels else labels)
         raise ValueError(
@@ -200,20 +202,20 @@ def _goal(question: Question, hypothesis: str) -> tuple[Key, Bools]:
     return key, wanted
 
 
-def _shares(scenario: Scenario, allocation: Any) -> Floats:
+def _shares(mechanism: Mechanism, allocation: Any) -> Floats:
     """The size of each cell relative to the smallest."""
     given = by_cell(
-        scenario._layout,
+        mechanism.design,
         "allocation",
-        scenario._sizes if allocation is None else allocation,
+        mechanism.sizes if allocation is None else allocation,
     )
     shares = np.array([positive("allocation", share) for share in given])
     return shares / shares.min()
 
 
 def _asymptotic_power(
-    scenario: Scenario,
-    question: Question,
+    mechanism: Mechanism,
+    test: PlannedTest,
     method: str,
     shares: Floats,
     wanted: Bools,
@@ -222,24 +224,26 @@ def _asymptotic_power(
     """Approximate the power as a function of the size of the smallest cell."""
     from scipy import stats
 
-    variances = np.array([cell.variance(scenario.tau) for cell in scenario._populations])
+    variances = np.array([cell.variance() for cell in mechanism.populations])
     if np.isinf(variances).any():
-        short = np.compress(np.isinf(variances), scenario._layout.labels)
+        short = np.compress(np.isinf(variances), mechanism.design.labels)
         raise ValueError(
-            f"Nobody is followed up to tau={scenario.tau:g} in "
+            f"Nobody is followed up to tau={mechanism.tau:g} in "
             f"{listing(short, quote=False)}, so no sample size can estimate the RMST. "
             "Choose an earlier tau or a longer follow-up."
         )
     estimates = replace(
-        question.truth, covariance=DiagonalCovariance((variances / shares)[:, None])
+        mechanism.rmst, covariance=DiagonalCovariance((variances / shares)[:, None])
     )
-    adjust = question.adjust or default_adjustment(method)
+    adjust = test.request.adjust or default_adjustment(method)
     # The first step of a stepwise procedure is its simultaneous counterpart.
     adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(adjust, adjust)
-    procedure = question.procedure("asymptotic", adjust, estimates, None)
+    procedure = replace(test.request, adjust=adjust).procedure(
+        "asymptotic", estimates, None
+    )
     critical = procedure.critical_scores(procedure.alpha)[1][wanted]
-    effects = np.abs(procedure.scores(question.values))[wanted]
-    ranks = question.hypotheses.ranks[wanted]
+    effects = np.abs(procedure.scores(test.request.values))[wanted]
+    ranks = test.request.family.ranks[wanted]
 
     def power(smallest: int) -> float:
         shifts = np.minimum(effects * math.sqrt(smallest), 100)

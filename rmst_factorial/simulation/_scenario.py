@@ -3,20 +3,19 @@
 import copy
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from .._common.arrays import Bools, Floats
-from .._common.checks import RandomSource, positive, seed_from, whole
+from .._common.checks import RandomSource, positive, seed_from
 from .._common.warnings import FollowUpWarning, emit
 from ..design import Layout, by_cell, planned_layout
 from ..estimation import Sample, Window, diagnose
 from ..inputs import Dataset, caller_namespace
 from ._distributions import StepCurve, require_times
-from ._population import Population, true_rmst
+from ._mechanism import Mechanism, read_sizes
+from ._population import Population
 
 
 class Scenario:
@@ -71,7 +70,7 @@ class Scenario:
         factors: Mapping[str, Sequence[Any]] | Sequence[str] | None = None,
     ) -> None:
         layout = planned_layout(factors, [survival, censoring, n])
-        self._define(layout, survival, censoring, n, positive("tau", tau))
+        self._mechanism = _read(layout, survival, censoring, n, positive("tau", tau))
 
     @classmethod
     def from_pilot(
@@ -122,52 +121,36 @@ class Scenario:
         emit([*design.warnings, *(w for w in found if isinstance(w, FollowUpWarning))])
         sources = [sample.pooled()] * len(windows) if null else sample.cells
         scenario = cls.__new__(cls)
-        scenario._define(
+        scenario._mechanism = _read(
             layout,
             [StepCurve(cell.curve.times, cell.curve.survival()) for cell in sources],
             [StepCurve.of_censoring(cell.time, cell.event) for cell in sample.cells],
             [cell.size for cell in sample.cells] if n is None else n,
             design.tau,
+            design.unit if design.durations else None,
         )
         return scenario
-
-    def _define(
-        self, layout: Layout, survival: Any, censoring: Any, n: Any, tau: float
-    ) -> None:
-        self._layout, self._tau = layout, tau
-        self._sizes = _sizes(layout, n)
-        self._populations = list(
-            map(
-                Population,
-                by_cell(layout, "survival", survival),
-                by_cell(layout, "censoring", censoring),
-            )
-        )
-        for label, cell in zip(layout.labels, self._populations, strict=True):
-            require_times(f"survival of {label}", cell.survival, ("sf", "isf", "rvs"))
-            if cell.censoring is not None:
-                require_times(f"censoring of {label}", cell.censoring, ("sf", "rvs"))
 
     @property
     def tau(self) -> float:
         """The horizon."""
-        return self._tau
+        return self._mechanism.tau
 
     @property
     def n(self) -> pd.Series:
         """The size of each cell."""
-        return pd.Series(self._sizes, list(self._layout.labels), name="n")
+        return self._by_cell("n", self._mechanism.sizes)
 
     @property
     def rmst(self) -> pd.Series:
         """The true RMST of each cell."""
-        return pd.Series(self._rmst, list(self._layout.labels), name="rmst")
+        return self._by_cell("rmst", self._mechanism.rmst.values)
 
     @property
     def censoring_rates(self) -> pd.Series:
         """The expected share of each cell that is censored, before or after tau."""
-        rates = [cell.censoring_rate() for cell in self._populations]
-        return pd.Series(rates, list(self._layout.labels), name="censored")
+        rates = [cell.censoring_rate() for cell in self._mechanism.populations]
+        return self._by_cell("censored", rates)
 
     def with_n(self, n: Any) -> Self:
         """Return the same scenario with the cell sizes `n`.
@@ -179,7 +162,7 @@ class Scenario:
         [20, 20, 20, 60]
         """
         scenario = copy.copy(self)
-        scenario._sizes = _sizes(self._layout, n)
+        scenario._mechanism = self._mechanism.with_sizes(n)
         return scenario
 
     def sample(self, rng: RandomSource = None) -> pd.DataFrame:
@@ -202,28 +185,46 @@ class Scenario:
         ['time', 'event', 'group']
         """
         source = rng if isinstance(rng, np.random.Generator) else seed_from(rng)
-        time, event = map(
-            np.concatenate, zip(*self._draw(np.random.default_rng(source)), strict=True)
-        )
-        layout = self._layout
-        codes = np.repeat(layout.cells, self._sizes, axis=0).T
+        drawn = self._mechanism.draw(np.random.default_rng(source))
+        time, event = map(np.concatenate, zip(*drawn, strict=True))
+        layout = self._mechanism.design
+        codes = np.repeat(layout.cells, self._mechanism.sizes, axis=0).T
         data = pd.DataFrame({"time": time, "event": event.astype(int)})
         for name, column, levels in zip(layout.aliases, codes, layout.levels, strict=True):
             data.insert(data.shape[1], name, pd.Categorical.from_codes(column, levels))
         return data
 
-    def _draw(self, rng: np.random.Generator) -> list[tuple[Floats, Bools]]:
-        cells = zip(self._populations, self._sizes, strict=True)
-        return [cell.draw(rng, size, self._tau) for cell, size in cells]
-
-    @cached_property
-    def _rmst(self) -> list[float]:
-        return [true_rmst(cell.survival, self._tau) for cell in self._populations]
+    def _by_cell(self, name: str, values: Any) -> pd.Series:
+        return pd.Series(values, list(self._mechanism.design.labels), name=name)
 
     def __repr__(self) -> str:
         table = pd.concat([self.n, self.rmst, self.censoring_rates], axis=1)
-        return f"Scenario with tau = {self._tau:g}\n{table.round(3).to_string()}"
+        return f"Scenario with tau = {self.tau:g}\n{table.round(3).to_string()}"
 
 
-def _sizes(layout: Layout, n: Any) -> list[int]:
-    return [whole("n", size) for size in by_cell(layout, "n", n)]
+def mechanism_of(scenario: object) -> Mechanism:
+    """Return what generates a scenario's data; refuse anything but a Scenario."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(
+            f"scenario must be a Scenario, not {type(scenario).__name__}. "
+            "To plan from data, use Scenario.from_pilot."
+        )
+    return scenario._mechanism
+
+
+def _read(
+    layout: Layout,
+    survival: Any,
+    censoring: Any,
+    n: Any,
+    tau: float,
+    unit: str | None = None,
+) -> Mechanism:
+    sizes = read_sizes(layout, n)
+    pairs = by_cell(layout, "survival", survival), by_cell(layout, "censoring", censoring)
+    populations = [Population(*pair, tau) for pair in zip(*pairs, strict=True)]
+    for label, cell in zip(layout.labels, populations, strict=True):
+        require_times(f"survival of {label}", cell.survival, ("sf", "isf", "rvs"))
+        if cell.censoring is not None:
+            require_times(f"censoring of {label}", cell.censoring, ("sf", "rvs"))
+    return Mechanism(layout, populations, sizes, unit)

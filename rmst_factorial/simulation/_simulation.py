@@ -10,19 +10,17 @@ import numpy as np
 from .._common.arrays import Bools, blocks
 from .._common.tasks import Runner, child_generator
 from .._common.warnings import RMSTWarning
+from ..analysis import Request
 from ..estimation import (
-    Cell,
     DiagonalCovariance,
     Replicates,
-    Sample,
-    Window,
     choose_multiplier,
     diagnose,
     resample,
 )
-from ..inference import UndefinedRatioError
-from ._scenario import Scenario
-from ._truth import Question
+from ..inference import SIMULTANEOUS, Procedure, UndefinedRatioError
+from ._mechanism import Mechanism
+from ._truth import Truth
 
 #: Random draws in one task: about half a second of work.
 _TASK = 2 * 10**7
@@ -36,16 +34,64 @@ SCHEMES = {
     "asymptotic": ("asymptotic", "rademacher"),
 }
 
+#: How a data set is counted whose ratio does not exist.
+UNDEFINED = "undefined ratio"
+
 #: The position of a test, a measure, and for a local rate the hypothesis.
 Key = tuple[int, str, str]
 
 
-class Test(NamedTuple):
-    """A family, with a scheme and an adjustment to test it by."""
+class PlannedTest(NamedTuple):
+    """A request, the scheme to test it by, and the answer that it should find."""
 
-    question: Question
+    request: Request
     scheme: str
-    adjust: str | None
+    truth: Truth
+
+    @property
+    def method(self) -> str:
+        """The ``method`` of the fit."""
+        return SCHEMES[self.scheme][0]
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the adjustment comes with intervals."""
+        return self.request.adjust in (None, *SIMULTANEOUS)
+
+
+def scheme_of(method: str) -> str:
+    """The scheme that a fit takes by default for a ``method``."""
+    return "wild_rademacher" if method == "wild" else method
+
+
+class Trial:
+    """One synthetic data set. It depends only on `seed` and its number, `run`."""
+
+    def __init__(self, mechanism: Mechanism, B: int, seed: int, run: int) -> None:
+        rng = child_generator(seed, run)
+        seeds = rng.integers(2**63, size=len(SCHEMES)).tolist()
+        self.sample = mechanism.sample(rng)
+        self._labels, self._B = mechanism.design.labels, B
+        self._seeds = dict(zip(SCHEMES, seeds, strict=True))
+        self._replicates: dict[str, Replicates | None] = {}
+
+    def procedure(self, test: PlannedTest) -> Procedure:
+        """Set up a test. All tests of one scheme share its replicates."""
+        if test.scheme not in self._replicates:
+            self._replicates[test.scheme] = resample(
+                self.sample,
+                test.method,
+                self._B,
+                self._seeds[test.scheme],
+                choose_multiplier(SCHEMES[test.scheme][1])[1],
+                Runner(threads=True),
+            )
+        replicates = self._replicates[test.scheme]
+        return test.request.procedure(test.method, self.sample.estimates, replicates)
+
+    def warnings(self, tests: Sequence[PlannedTest]) -> set[str]:
+        """The names of the warnings that fitting this data set would give."""
+        return {type(w).__name__ for w in diagnose(self.sample, self._labels)}
 
 
 @dataclass
@@ -57,37 +103,42 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Study:
-    """Tests to run on many data sets. Data set i depends only on `seed` and i."""
+class Simulation:
+    """Tests to run on many data sets."""
 
-    scenario: Scenario
-    tests: Sequence[Test]
+    mechanism: Mechanism
+    tests: Sequence[PlannedTest]
     B: int
     seed: int
 
     def check(self) -> list[RMSTWarning]:
         """Raise and warn now, rather than in a worker, about what no data can change."""
-        found = {}
-        for question, scheme, adjust in self.tests:
-            method, truth = SCHEMES[scheme][0], question.truth
-            blank = np.broadcast_to(0.0, (len(truth.values), self.B))
+        found, rmst = {}, self.mechanism.rmst
+        blank = np.broadcast_to(0.0, (len(rmst.values), self.B))
+        for test in self.tests:
             replicates = (
                 None
-                if method == "asymptotic"
-                else Replicates(blank, DiagonalCovariance(blank), truth.values, True)
+                if test.method == "asymptotic"
+                else Replicates(blank, DiagonalCovariance(blank), rmst.values, True)
             )
-            procedure = question.procedure(method, adjust, truth, replicates)
+            procedure = test.request.procedure(test.method, rmst, replicates)
             found.update({str(warning): warning for warning in procedure.warnings()})
         return list(found.values())
 
+    def trial(self, run: int) -> Trial:
+        """Draw one of the data sets."""
+        return Trial(self.mechanism, self.B, self.seed, run)
+
+    def tasks(self, runs: int, resampled: bool = True) -> list[slice]:
+        """Split `runs` data sets into tasks of a moderate length."""
+        schemes = len({test.scheme for test in self.tests})
+        cost = sum(self.mechanism.sizes) * schemes + 50 * len(self.tests)
+        return list(blocks(runs, cost * (self.B if resampled else 50), _TASK))
+
     def run(self, runs: int, runner: Runner) -> Tally:
         """Count over `runs` data sets."""
-        schemes = len({test.scheme for test in self.tests})
-        cost = self.B * (sum(self.scenario._sizes) * schemes + 50 * len(self.tests))
         total = Tally()
-        for tally in runner.map(
-            self._run_some, list(blocks(runs, cost, _TASK)), "data sets"
-        ):
+        for tally in runner.map(self._run_some, self.tasks(runs), "data sets"):
             total.successes.update(tally.successes)
             total.warnings.update(tally.warnings)
         return total
@@ -95,49 +146,32 @@ class Study:
     def _run_some(self, runs: slice) -> Tally:
         tally = Tally()
         for run in range(runs.start, runs.stop):
-            self._run_one(child_generator(self.seed, run), tally)
+            self._run_one(self.trial(run), tally)
         return tally
 
-    def _run_one(self, rng: np.random.Generator, tally: Tally) -> None:
-        seeds = dict(
-            zip(SCHEMES, rng.integers(2**63, size=len(SCHEMES)).tolist(), strict=True)
-        )
-        window = Window(self.scenario.tau)
-        sample = Sample([Cell(*drawn, window) for drawn in self.scenario._draw(rng)])
-        problems = {
-            type(w).__name__ for w in diagnose(sample, self.scenario._layout.labels)
-        }
-        replicates = {}
-        for position, (question, scheme, adjust) in enumerate(self.tests):
-            method, multiplier = SCHEMES[scheme]
-            if scheme not in replicates:
-                draw = choose_multiplier(multiplier)[1]
-                replicates[scheme] = resample(
-                    sample, method, self.B, seeds[scheme], draw, Runner(threads=True)
-                )
+    def _run_one(self, trial: Trial, tally: Tally) -> None:
+        problems = trial.warnings(self.tests)
+        for position, test in enumerate(self.tests):
             try:
-                procedure = question.procedure(
-                    method, adjust, sample.estimates, replicates[scheme]
-                )
-                rejected = procedure.rejects(question.values)
+                procedure = trial.procedure(test)
+                rejected = procedure.rejects(test.request.values)
                 covered = (
-                    question.has_intervals
-                    and not procedure.rejects(question.true_values).any()
+                    test.has_intervals and not procedure.rejects(test.truth.values).any()
                 )
             except UndefinedRatioError:
-                problems.add("undefined ratio")
-                rejected, covered = np.zeros_like(question.is_true), False
-            for measure, label, happened in _measures(question, rejected, covered):
+                problems.add(UNDEFINED)
+                rejected, covered = np.zeros_like(test.truth.null_holds), False
+            for measure, label, happened in _measures(test, rejected, covered):
                 tally.successes[position, measure, label] += int(happened)
         tally.warnings.update(problems)
 
 
 def _measures(
-    question: Question, rejected: Bools, covered: bool
+    test: PlannedTest, rejected: Bools, covered: bool
 ) -> Iterator[tuple[str, str, Any]]:
     """Yield each measure that applies, its hypothesis if it has one, and its event."""
-    true = question.is_true
-    for label, hit in zip(question.hypotheses.labels, rejected, strict=True):
+    true = test.truth.null_holds
+    for label, hit in zip(test.request.family.labels, rejected, strict=True):
         yield "local", label, hit
     yield "global", "", rejected.any()
     if true.any():
@@ -145,5 +179,5 @@ def _measures(
     if not true.all():
         yield "power_any", "", rejected[~true].any()
         yield "power_all", "", rejected[~true].all()
-    if question.has_intervals:
+    if test.has_intervals:
         yield "coverage", "", covered
