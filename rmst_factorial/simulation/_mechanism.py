@@ -23,13 +23,14 @@ FAMILY_OPTIONS = tuple(name for name in OPTIONS if name not in ("alpha", "cause"
 class Mechanism:
     """The cells of a design, each with its population and its number of subjects.
 
-    `unit` is set only if the times stand for durations.
+    `unit` names the unit of time. With `durations`, a null value may be a Timedelta.
     """
 
     design: Layout
     populations: Sequence[Population]
     sizes: Sequence[int]
     unit: str | None = None
+    durations: bool = False
 
     @property
     def tau(self) -> float:
@@ -74,9 +75,8 @@ class Mechanism:
         """Read a family and its options, as a fit to one of the data sets would."""
         known_options("A family", options, FAMILY_OPTIONS)
         difference = str(options.get("scale", "difference")).lower() == "difference"
-        options["value"] = in_time_unit(
-            "value", options.get("value"), self.unit if difference else None
-        )
+        unit = self.unit if self.durations and difference else None
+        options["value"] = in_time_unit("value", options.get("value"), unit)
         return Request.read(
             layout or self.layout, self.rmst.horizons, contrast, alpha=alpha, **options
         )

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._common.checks import RandomSource, choice, known_options, seed_from, whole
+from .._common.checks import RandomSource, choice, known_options, listing, seed_from, whole
 from .._common.tasks import Runner
-from .._common.warnings import emit
+from .._common.warnings import RMSTWarning, emit
 from ..analysis import Request
 from ..design import FAMILY_NAMES, Family, Hypothesis
+from ..estimation import METHODS
+from ..inference import default_adjustment
 from ._mechanism import FAMILY_OPTIONS, Mechanism
 from ._scenario import Scenario, mechanism_of
-from ._simulation import PlannedTest, Simulation
+from ._simulation import PlannedTest, Simulation, scheme_of
 from ._truth import Truth
 
 #: The paper's procedures: their scheme and adjustment, None for one global test.
@@ -33,9 +36,11 @@ _PROCEDURES = {
 
 def rejection_rates(
     scenario: Scenario,
-    families: Any = "tukey",
-    procedures: str | Sequence[str] = "groupwise",
+    families: Any = None,
+    procedures: str | Sequence[str] | None = None,
     *,
+    contrast: Any = None,
+    method: str | None = None,
     runs: int = 1000,
     B: int = 1999,
     alpha: float = 0.05,
@@ -46,21 +51,29 @@ def rejection_rates(
 ) -> pd.DataFrame:
     """Estimate how often procedures reject, and how often their intervals cover.
 
-    Each data set, and its replicates, serve all the families and procedures.
+    Give `contrast` and `method` for one analysis, as in `sample_size`. Give `families`
+    and `procedures` to compare several; they share the data sets and the replicates.
 
     Parameters
     ----------
     scenario : Scenario
         The study to simulate.
-    families : str, array_like, list or dict
+    families : str, array_like, list or dict, default "tukey"
         One ``contrast`` of ``multiple_comparisons``; a list of family names; or a dict
         from a name of your own to a contrast, or to a dict of ``"contrast"`` and its
-        options.
+        options. Each entry of a dict is a family of its own, at the full `alpha`.
     procedures : str or list of str, default "groupwise"
         ``"all"``, or any of the multiple tests ``"groupwise"``, ``"asymptotic"``,
         ``"wild_rademacher"``, ``"wild_gaussian"``, ``"asymptotic_bonf"`` and
         ``"permutation_bonf"``, and of ``"asymptotic_global"`` and ``"permutation"``,
-        which test a family's hypotheses jointly as one.
+        which test a family's hypotheses jointly as one. If ``adjust`` replaces
+        Bonferroni, it also replaces "bonf" in the result, as in "permutation_holm".
+    contrast : optional
+        One family in place of `families`, as for ``multiple_comparisons``. The entries
+        of a dict are then the hypotheses of that family.
+    method : {"groupwise", "permutation", "wild", "asymptotic"}, optional
+        One method of ``fit`` in place of `procedures`. It tests each hypothesis, so
+        ``"permutation"`` is here the procedure ``"permutation_bonf"``.
     runs : int, default 1000
         The number of data sets.
     B : int, default 1999
@@ -75,8 +88,8 @@ def rejection_rates(
     progress : bool, optional
         Whether to show a bar. By default it appears after two seconds.
     **options
-        ``factor``, ``by``, ``control``, ``value``, ``adjust``, ``alternative`` and
-        ``scale`` for all families, as for ``multiple_comparisons``.
+        ``factor``, ``by``, ``control``, ``average``, ``value``, ``adjust``,
+        ``alternative`` and ``scale`` for all families, as for ``multiple_comparisons``.
 
     Returns
     -------
@@ -88,11 +101,16 @@ def rejection_rates(
         that does not apply has no row. ``attrs`` holds ``runs``, ``B``, ``seed``, and
         in ``warnings`` the number of data sets that gave each warning.
 
+    Warns
+    -----
+    RMSTWarning
+        If `families` looks like one family, or ``adjust`` contradicts a procedure's name.
+
     Examples
     --------
     >>> from rmst_factorial.simulation import paper_scenario, rejection_rates
     >>> scenario = paper_scenario("Weib prop", delta=1.5, size="medium")
-    >>> rates = rejection_rates(scenario, "dunnett", runs=50, B=199, rng=1)
+    >>> rates = rejection_rates(scenario, contrast="dunnett", runs=50, B=199, rng=1)
     >>> rates[["measure", "hypothesis"]].head(5)
       measure           hypothesis
     0   local  group[2] - group[1]
@@ -102,27 +120,30 @@ def rejection_rates(
     4    fwer
     """
     mechanism = mechanism_of(scenario)
-    known_options(
-        "rejection_rates",
-        options,
-        ("runs", "B", "alpha", "rng", "n_jobs", "progress", *FAMILY_OPTIONS),
-    )
-    names, tests = [], []
-    for family, arguments in _families(families).items():
-        given = options | arguments
-        request = mechanism.request(given.pop("contrast"), alpha, **given)
-        for procedure in _procedures(procedures):
-            scheme, adjust = _PROCEDURES[procedure]
-            if adjust is None:
-                asked = _jointly(mechanism, request)
-            else:
-                asked = replace(request, adjust=request.adjust or adjust)
-            names.append((family, procedure, adjust is None))
-            tests.append(PlannedTest(asked, scheme, Truth.of(asked, mechanism.rmst)))
+    named = ("contrast", "method", "runs", "B", "alpha", "rng", "n_jobs", "progress")
+    known_options("rejection_rates", options, (*named, *FAMILY_OPTIONS))
+    requests = {
+        name: mechanism.request(family, alpha, **options | own)
+        for name, (family, own) in _families(families, contrast).items()
+    }
+    names, tests, renamed = [], [], {}
+    for (family, request), (procedure, (scheme, adjust)) in product(
+        requests.items(), _procedures(procedures, method).items()
+    ):
+        if adjust is None:
+            asked = _jointly(mechanism, request)
+        else:
+            asked = replace(request, adjust=request.adjust or adjust)
+        name = procedure
+        if procedure.endswith("_bonf") and asked.adjust != "bonferroni":
+            name = f"{scheme}_{asked.adjust}"
+            renamed[name] = procedure, asked.adjust
+        names.append((family, name, adjust is None))
+        tests.append(PlannedTest(asked, scheme, Truth.of(asked, mechanism.rmst)))
 
     runs, runner = whole("runs", runs), Runner(n_jobs, progress)
     simulation = Simulation(mechanism, tests, whole("B", B), seed_from(rng))
-    emit(simulation.check())
+    emit([*simulation.check(), *_split_family(families, requests), *_renamings(renamed)])
     tally = simulation.run(runs, runner)
     rows = [
         (*names[test][:2], measure, label, *rate_and_error(count, runs))
@@ -160,26 +181,86 @@ def rate_and_error(count: int, runs: int) -> tuple[float, float]:
     return rate, math.sqrt(rate * (1 - rate) / runs)
 
 
-def _families(families: Any) -> dict[str, dict[str, Any]]:
-    """Give each family a name, and its contrast and options."""
+def _families(families: Any, contrast: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
+    """Give each family a name, its contrast, and the options that are its own."""
+    _require_one(families=families, contrast=contrast)
+    if contrast is not None:
+        return {contrast.lower() if _is_named(contrast) else "custom": (contrast, {})}
     if isinstance(families, Mapping) and families:
-        if "contrast" in families:
-            return {"custom": dict(families)}
+        entries = {"custom": families} if _has_options(families) else families
         return {
-            str(name): dict(spec)
-            if isinstance(spec, Mapping) and "contrast" in spec
-            else {"contrast": spec}
-            for name, spec in families.items()
+            str(name): (entry["contrast"], {k: entry[k] for k in entry if k != "contrast"})
+            if _has_options(entry)
+            else (entry, {})
+            for name, entry in entries.items()
         }
+    families = "tukey" if families is None else families
     names = families if isinstance(families, list | tuple) and families else [families]
-    if all(isinstance(name, str) and name.lower() in FAMILY_NAMES for name in names):
-        return {name.lower(): {"contrast": name} for name in names}
-    return {"custom": {"contrast": families}}
+    if all(map(_is_named, names)):
+        return {name.lower(): (name, {}) for name in names}
+    return {"custom": (families, {})}
 
 
-def _procedures(procedures: Any) -> list[str]:
+def _is_named(contrast: Any) -> bool:
+    return isinstance(contrast, str) and contrast.lower() in FAMILY_NAMES
+
+
+def _has_options(entry: Any) -> bool:
+    return isinstance(entry, Mapping) and "contrast" in entry
+
+
+def _procedures(procedures: Any, method: Any) -> dict[str, tuple[str, str | None]]:
+    """Give each procedure a name, its scheme, and its usual adjustment."""
+    _require_one(procedures=procedures, method=method)
+    if procedures is None:
+        method = choice("method", "groupwise" if method is None else method, METHODS)
+        return {method: (scheme_of(method), default_adjustment(method))}
     listed = (
         procedures if isinstance(procedures, list | tuple) and procedures else [procedures]
     )
     names = [choice("procedures", name, [*_PROCEDURES, "all"]) for name in listed]
-    return list(_PROCEDURES if "all" in names else dict.fromkeys(names))
+    return {name: _PROCEDURES[name] for name in (_PROCEDURES if "all" in names else names)}
+
+
+def _require_one(**arguments: Any) -> None:
+    if all(given is not None for given in arguments.values()):
+        several, one = arguments
+        raise TypeError(
+            f"Both {several} and {one} are given. Give {one}= for one analysis, or "
+            f"{several} to compare several."
+        )
+
+
+def _split_family(families: Any, requests: Mapping[str, Request]) -> list[RMSTWarning]:
+    """Warn of a dict that ``multiple_comparisons`` would have read as one family."""
+    if not isinstance(families, Mapping) or _has_options(families):
+        return []
+    single = [
+        name
+        for name, entry in families.items()
+        if not (_has_options(entry) or _is_named(entry))
+        and len(requests[str(name)].family) == 1
+    ]
+    if len(single) < 2:
+        return []
+    return [
+        RMSTWarning(
+            f"The entries {listing(single)} are simulated as separate families of one "
+            "hypothesis each. They are not adjusted for each other, and 'power_all' is "
+            "the power of one alone.",
+            "To test them as one family, as sample_size and multiple_comparisons do, "
+            "give the dict as contrast=. To keep them apart without this warning, write "
+            "each entry as {'contrast': ...}.",
+        )
+    ]
+
+
+def _renamings(renamed: Mapping[str, tuple[str, str | None]]) -> list[RMSTWarning]:
+    return [
+        RMSTWarning(
+            f"adjust={adjust!r} replaces the Bonferroni adjustment of {procedure!r}, so "
+            f"its rows are named {name!r}.",
+            "Leave adjust out, or choose the analysis with method= and adjust=.",
+        )
+        for name, (procedure, adjust) in renamed.items()
+    ]

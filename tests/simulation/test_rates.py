@@ -8,11 +8,11 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
-from rmst_factorial import ResolutionWarning
+from rmst_factorial import ResolutionWarning, RMSTWarning
 from rmst_factorial._common.tasks import child_generator
 from rmst_factorial.simulation import Scenario, _simulation, paper_scenario, rejection_rates
 
-from ..helpers import model, quiet
+from ..helpers import assert_rate, model, quiet
 
 SCENARIO = paper_scenario("exp prop", "unequal high", delta=1.5)
 OPTIONS = {"runs": 24, "B": 399, "rng": 5, "alpha": 0.2, "progress": False}
@@ -130,8 +130,70 @@ def test_families_of_ones_own():
 
 
 @pytest.mark.parametrize(
+    ("method", "procedure"),
+    [("permutation", "permutation_bonf"), ("wild", "wild_rademacher")],
+)
+def test_a_method_is_the_multiple_test_of_a_fit(method, procedure):
+    rates = rejection_rates(SCENARIO, contrast="dunnett", method=method, **OPTIONS)
+    expected = rejection_rates(SCENARIO, "dunnett", procedure, **OPTIONS)
+    assert_frame_equal(rates, expected.assign(procedure=method))
+
+
+def test_a_dict_of_single_contrasts():
+    """Two independent comparisons, each with an expected score of 2.
+
+    Uniform times of width sqrt(12) have variance 1, so a difference has 2 / 200.
+    """
+    arms = [stats.uniform(start, 12**0.5) for start in (0, 0.2, 0, 0.2)]
+    scenario = Scenario(arms, None, 200, tau=4)
+    pairs = {"first": [-1, 1, 0, 0], "second": [0, 0, -1, 1]}
+    options = {"method": "asymptotic", "adjust": "bonferroni", "runs": 500, "rng": 1}
+    together = rejection_rates(scenario, contrast=pairs, **options).set_index("measure")
+    both = stats.norm.sf(stats.norm.isf(0.05 / 4) - 2) ** 2
+    assert_rate(500 * together["rate"]["power_all"], 500, both)
+
+    with pytest.warns(RMSTWarning, match="'first', 'second' are .* separate.*contrast="):
+        apart = rejection_rates(scenario, pairs, **options | {"runs": 20})
+    explicit = {name: {"contrast": row} for name, row in pairs.items()}
+    assert_frame_equal(rejection_rates(scenario, explicit, **options | {"runs": 20}), apart)
+
+
+def test_a_procedure_is_not_named_for_an_adjustment_that_it_lacks():
+    with pytest.warns(RMSTWarning, match="replaces the Bonferroni adjustment"):
+        rates = rejection_rates(
+            SCENARIO, "tukey", "asymptotic_bonf", adjust="none", **OPTIONS
+        )
+    expected = rejection_rates(SCENARIO, method="asymptotic", adjust="none", **OPTIONS)
+    assert_frame_equal(rates, expected.assign(procedure="asymptotic_none"))
+
+
+@pytest.mark.parametrize(
+    ("n", "average", "null_holds"),
+    [
+        ([30, 10, 30, 10], "proportional", True),
+        ([30, 10, 30, 10], "equal", False),
+        ([10, 30, 10, 30], "proportional", False),
+    ],
+)
+def test_proportional_averages_follow_the_cell_sizes(n, average, null_holds):
+    """The effects of a are 1 and -3, which cancel in the ratio 3 to 1."""
+    arms = [stats.uniform(start, 1) for start in (4, 4, 5, 1)]
+    scenario = Scenario(arms, None, 7, tau=9, factors={"a": [1, 2], "b": [1, 2]}).with_n(n)
+    rates = rejection_rates(scenario, factor="a", average=average, **OPTIONS)
+    rate = rates.set_index("measure")["rate"]
+    assert ("fwer" in rate, rate["global"] < 0.5) == (null_holds, null_holds)
+
+
+@pytest.mark.parametrize(
     ("options", "error", "message"),
     [
+        (
+            {"families": "tukey", "contrast": "tukey"},
+            TypeError,
+            "Both families and contrast",
+        ),
+        ({"procedures": "all", "method": "wild"}, TypeError, "Both procedures and method"),
+        ({"method": "asymptotic_bonf"}, ValueError, "'permutation', 'wild'"),
         ({"procedures": "wild"}, ValueError, "'wild_rademacher'"),
         (
             {"procedures": "permutation_bonf", "families": "cells"},
