@@ -139,14 +139,17 @@ class StepCurve:
         self._survival = np.append(1.0, survival)
 
     @classmethod
-    def of_censoring(cls, time: Floats, event: Bools) -> Self:
-        """The curve of the censoring times, which ends with the last observation.
+    def of_censoring(cls, time: Floats, event: Bools, end: float) -> Self:
+        """The curve of the censoring times, in a study that follows nobody beyond `end`.
+
+        If the last time is an event, nothing shows censoring from then on, and the curve
+        stays flat until `end`.
 
         An event comes before a censoring at the same time, so its subject is not at
         risk of that censoring.
         """
         table = RiskTable.count(np.where(event, np.nextafter(time, -1), time), ~event)
-        return cls(np.append(table.times, time.max()), np.append(table.survival(), 0))
+        return cls(np.append(table.times, end), np.append(table.survival(), 0))
 
     def sf(self, time: ArrayLike) -> Floats:
         """Return the probability of outlasting `time`."""

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._common.checks import RandomSource, positive, seed_from
-from .._common.warnings import FollowUpWarning, emit
+from .._common.warnings import emit
 from ..design import Layout, by_cell, planned_layout
-from ..estimation import Sample, Window, diagnose
 from ..inputs import Dataset, caller_namespace
-from ._distributions import StepCurve, require_times
+from ._distributions import require_times
 from ._mechanism import Mechanism, read_sizes
+from ._pilot import read_pilot
 from ._population import Population
 
 
@@ -90,7 +90,8 @@ class Scenario:
         Parameters
         ----------
         formula, data, tau
-            As for ``RMSTANOVA.from_formula``.
+            As for ``RMSTANOVA.from_formula``. A ``Treatment`` reference stays the
+            default control. Delayed entry cannot be simulated, and is refused.
         n : int, list or dict, optional
             The cell sizes. By default those of the pilot.
         null : bool, default False
@@ -101,6 +102,11 @@ class Scenario:
         Scenario
             Its true RMSTs are the pilot's estimates.
 
+        Warns
+        -----
+        RMSTWarning
+            Of what a fit to the pilot would, such as a cell without events.
+
         Examples
         --------
         >>> from rmst_factorial import datasets
@@ -109,26 +115,13 @@ class Scenario:
         >>> Scenario.from_pilot("Surv(time, event) ~ sex", pilot, tau=1825).n.tolist()
         [445, 484]
         """
-        design = Dataset.from_formula(
+        pilot = Dataset.from_formula(
             formula, data, None, caller_namespace(0), tau=tau, start=0, missing="drop"
         )
-        layout = design.layout
-        windows = [Window(design.tau)] * len(layout.cells)
-        sample = Sample.split(
-            design.subjects.time, design.subjects.event, design.subjects.cell, windows
-        )
-        found = diagnose(sample, layout.labels, design.unit)
-        emit([*design.warnings, *(w for w in found if isinstance(w, FollowUpWarning))])
-        sources = [sample.pooled()] * len(windows) if null else sample.cells
+        mechanism, warnings = read_pilot(pilot, null)
         scenario = cls.__new__(cls)
-        scenario._mechanism = _read(
-            layout,
-            [StepCurve(cell.curve.times, cell.curve.survival()) for cell in sources],
-            [StepCurve.of_censoring(cell.time, cell.event) for cell in sample.cells],
-            [cell.size for cell in sample.cells] if n is None else n,
-            design.tau,
-            design.unit if design.durations else None,
-        )
+        scenario._mechanism = mechanism if n is None else mechanism.with_sizes(n)
+        emit(warnings)
         return scenario
 
     @property
@@ -212,14 +205,7 @@ def mechanism_of(scenario: object) -> Mechanism:
     return scenario._mechanism
 
 
-def _read(
-    layout: Layout,
-    survival: Any,
-    censoring: Any,
-    n: Any,
-    tau: float,
-    unit: str | None = None,
-) -> Mechanism:
+def _read(layout: Layout, survival: Any, censoring: Any, n: Any, tau: float) -> Mechanism:
     sizes = read_sizes(layout, n)
     pairs = by_cell(layout, "survival", survival), by_cell(layout, "censoring", censoring)
     populations = [Population(*pair, tau) for pair in zip(*pairs, strict=True)]
@@ -227,4 +213,4 @@ def _read(
         require_times(f"survival of {label}", cell.survival, ("sf", "isf", "rvs"))
         if cell.censoring is not None:
             require_times(f"censoring of {label}", cell.censoring, ("sf", "rvs"))
-    return Mechanism(layout, populations, sizes, unit)
+    return Mechanism(layout, populations, sizes)

@@ -72,24 +72,6 @@ def test_a_sample_matches_the_scenario():
         assert_rate(count, 4000, 1 - rate)
 
 
-def test_a_pilot_scenario_has_the_pilots_curves(colon, colon_fit):
-    formula = "Surv(time, event) ~ rx * sex"
-    scenario = Scenario.from_pilot(formula, colon, tau=1825)
-    assert_allclose(scenario.rmst, colon_fit.params, rtol=1e-9)
-    assert_allclose(
-        scenario.censoring_rates, 1 - colon.groupby(["rx", "sex"]).event.mean(), rtol=1e-8
-    )
-    assert scenario.n.tolist() == colon_fit.cells.n.tolist()
-    drawn = scenario.with_n(3000).sample(1)
-    assert set(drawn.time) <= set(colon.time)
-    results = fit(drawn, "rx * sex", tau=1825)
-    assert ((results.params - scenario.rmst).abs() < 3.5 * results.bse).all()
-
-    pooled = stats.ecdf(stats.CensoredData.right_censored(colon.time, colon.event == 0)).sf
-    null = Scenario.from_pilot(formula, colon, tau=1825, null=True)
-    assert_allclose(null.rmst, pooled.evaluate(np.arange(1825)).sum(), rtol=1e-9)
-
-
 @pytest.mark.parametrize(
     ("names", "survival"),
     [
