@@ -20,3 +20,17 @@ def test_the_synthetic_hay_fever_data_have_the_papers_shape():
     }
     assert_allclose(cells["rmst"], [13.59, 13.79, 14.22, 14.66], atol=0.03)
     assert (1 - data.groupby(["farm", "sex"])["event"].mean()).between(0.74, 0.93).all()
+
+
+def test_the_colon_covariates_are_added_to_the_same_rows():
+    plain, full = datasets.load_colon(), datasets.load_colon(covariates=True)
+    assert list(plain) == ["time", "event", "rx", "sex", "node4"]
+    assert full[list(plain)].equals(plain)
+    assert len(full.dropna()) == 888  # The size of the reference analysis in R.
+
+
+def test_mgus2_has_the_counts_of_the_r_package():
+    data = datasets.load_mgus2()
+    assert list(data) == ["time", "event", "sex", "age_group"]
+    counts = {"censored": 409, "progression": 115, "death": 860}
+    assert data["event"].value_counts().to_dict() == counts

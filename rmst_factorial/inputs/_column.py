@@ -11,11 +11,17 @@ import pandas as pd
 from .._common.arrays import Bools, Ints
 from .._common.checks import listing
 from .._common.labels import label
-from .._common.warnings import DataWarning
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 FLAG_WORDS = {"yes": True, "true": True, "no": False, "false": False}
+
+#: How files, databases and conversions to text write a missing value.
+MISSING_AS_TEXT = {".", "NA", "na", "N/A", "n/a", "N/a", "#N/A", "<NA>", "NaT"}
+MISSING_AS_TEXT |= {"nan", "NaN", "NAN", "NULL", "Null", "null", "\\N"}
+
+#: What pandas.read_sas makes of 0 in a transport file.
+_SAS_ZERO = 16.0**-65
 
 _NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
 
@@ -26,28 +32,30 @@ class Column:
 
     Text is held as a Categorical of trimmed, non-empty strings. `order` has the labels
     of the levels if the user declared them, through a Categorical or ``C()``, and
-    `reference` the level that ``Treatment()`` names. `reads` has the names of the user's
-    columns that the values come from.
+    `reference` the level that ``Treatment()`` names. `dtype` is that of the user's
+    Categorical, and `inputs` are the columns that an expression has read.
     """
 
     name: str
     values: pd.Series
     order: tuple[str, ...] | None = None
     reference: Any = None
-    reads: frozenset[str] = frozenset()
+    dtype: pd.CategoricalDtype | None = None
+    inputs: tuple["Column", ...] = ()
 
     @classmethod
     def read(cls, name: str, data: Any) -> Self:
         """Clean anything one-dimensional. The user's object is not changed."""
         series = as_series(name, data).reset_index(drop=True)
-        if isinstance(series.dtype, pd.ArrowDtype):
-            series = series.array.__arrow_array__().to_pandas()
         if isinstance(series.dtype, pd.SparseDtype):
             series = series.sparse.to_dense()
         if isinstance(series.dtype, pd.CategoricalDtype):
             items = _trimmed(series.cat.categories)
             values = _from_codes(series.cat.codes.to_numpy(), items, series.cat.ordered)
-            return cls(name, values, tuple(dict.fromkeys(filter(None, _labels(items)))))
+            order = tuple(dict.fromkeys(filter(None, _labels(items))))
+            levels = _from_codes(np.arange(len(items)), items).dropna().drop_duplicates()
+            dtype = pd.CategoricalDtype(np.asarray(levels), series.cat.ordered)
+            return cls(name, values, order, dtype=dtype)
         if series.dtype.kind in "biufmM":
             return cls(name, _widened(series))
         try:
@@ -69,6 +77,23 @@ class Column:
         """Which rows have no value."""
         return self.values.isna().to_numpy()
 
+    @property
+    def has_words(self) -> bool:
+        """Whether there is text other than numbers and marks for missing values."""
+        texts = self.texts() if self.is_text else []
+        return not all(NUMBER.fullmatch(x) or x in MISSING_AS_TEXT for x in texts)
+
+    @property
+    def reads(self) -> set[str]:
+        """The names of the user's columns that the values come from."""
+        return {column.name for column in self.inputs}
+
+    def as_given(self) -> pd.Series:
+        """The cleaned values, as a Categorical only if the user's column is one."""
+        if self.dtype is not None:
+            return self.values if self.is_text else self.values.astype(self.dtype)
+        return self.values.astype(object) if self.is_text else self.values
+
     def texts(self) -> list[str]:
         """The distinct strings that occur."""
         return self.values.dropna().unique().to_numpy().tolist()
@@ -77,7 +102,12 @@ class Column:
         """Keep some rows."""
         if rows.dtype == bool and rows.all():
             return self
-        return replace(self, values=self.values.iloc[rows].reset_index(drop=True))
+        values = self.values.iloc[rows].reset_index(drop=True)
+        inputs = tuple(
+            replace(x, values=values) if x.values is self.values else x.take(rows)
+            for x in self.inputs
+        )
+        return replace(self, values=values, inputs=inputs)
 
     def parsed(self) -> Self:
         """Turn text into numbers if all of it is numbers."""
@@ -108,7 +138,12 @@ class Column:
             return column
         bad = [text for text in self.texts() if not NUMBER.fullmatch(text)]
         remedy = "Correct these values, or set them to missing."
-        if any(re.fullmatch(r"[\d. ]*,[\d,.]+", text) for text in bad):
+        if MISSING_AS_TEXT.issuperset(bad):
+            remedy = (
+                "If that marks missing values, set them to missing, for example by "
+                f"reading the file with na_values={bad!r}."
+            )
+        elif any(re.fullmatch(r"[\d. ]*,[\d,.]+", text) for text in bad):
             remedy = (
                 "If that is a decimal comma, read the file with decimal=','; if it "
                 "separates thousands, with thousands=','."
@@ -125,42 +160,71 @@ class Column:
         )
 
 
+def is_vector(value: object) -> bool:
+    """Whether `value` is a one-dimensional array or Series, of any library."""
+    if type(value).__module__.startswith("pyarrow"):
+        return type(value).__name__.endswith("Array")
+    return isinstance(shape := getattr(value, "shape", None), tuple) and len(shape) == 1
+
+
+def holds_text(value: object) -> bool:
+    """Whether `value` is a Series of strings."""
+    if not isinstance(value, pd.Series):
+        return False
+    values = getattr(value.dtype, "categories", value)
+    return pd.api.types.infer_dtype(values, skipna=True) == "string"
+
+
+def is_lazy(value: object) -> bool:
+    """Whether `value` comes from ``pandas.col`` or ``polars.col``."""
+    return type(value).__name__ in ("Expr", "Expression")
+
+
 def as_series(name: str, data: Any) -> pd.Series:
     """Wrap a pandas, polars, Arrow, NumPy or plain sequence."""
     if isinstance(data, pd.Series):
+        if isinstance(data.dtype, pd.ArrowDtype):
+            return _from_arrow(data.array.__arrow_array__()).set_axis(data.index)
         return data
-    if isinstance(data, str | Mapping | Set) or len(getattr(data, "shape", [0])) != 1:
-        data = None
-    elif type(data).__module__.startswith("polars"):
-        if type(data.dtype).__name__ == "Enum":
-            data = pd.Categorical(data.to_numpy(), data.dtype.categories.to_list())
-        else:
-            data = data.to_numpy()
-    elif type(data).__module__.startswith("pyarrow"):
-        data = data.to_pandas()
-    if not isinstance(data, Iterable):
+    library = type(data).__module__.partition(".")[0]
+    listed = isinstance(data, Iterable) and not hasattr(data, "shape")
+    if (
+        is_lazy(data)
+        or isinstance(data, str | Mapping | Set)
+        or not (listed or is_vector(data))
+    ):
         raise TypeError(
             f"{name!r} must be one column, with a value for each subject: "
             "a Series, a one-dimensional array or a list."
         )
-    return pd.Series(data)
+    if library == "pyarrow":
+        return _from_arrow(data)
+    return _from_polars(data) if library == "polars" else pd.Series(data)
 
 
-def case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:
-    """Warn of strings that differ only in letter case."""
-    groups: dict[str, list[str]] = {}
-    for text in sorted(set(texts)):
-        groups.setdefault(text.strip().casefold(), []).append(text)
-    variants = [text for group in groups.values() if len(group) > 1 for text in group]
-    if not variants:
-        return []
-    return [
-        DataWarning(
-            f"{name!r} involves values that differ only in letter case or outer "
-            f"spaces: {listing(variants)}. They are kept apart. If they mean the same, "
-            "unify them, for example with .str.lower()."
-        )
-    ]
+def _from_polars(data: Any) -> pd.Series:
+    """Convert without pyarrow, which need not be installed."""
+    if type(data.dtype).__name__ == "Enum":
+        levels = data.dtype.categories.to_list()
+        return pd.Series(pd.Categorical(data.to_numpy(), levels, ordered=True))
+    series = pd.Series(data.to_numpy())
+    if zone := getattr(data.dtype, "time_zone", None):
+        return series.dt.tz_localize("UTC").dt.tz_convert(zone)
+    return series
+
+
+def _from_arrow(data: Any) -> pd.Series:
+    """Convert an array. A dictionary declares an order only if it is marked as ordered."""
+    if not hasattr(data.type, "index_type"):
+        return data.to_pandas()
+    if hasattr(data, "chunks"):
+        data = data.combine_chunks()
+    levels = data.dictionary.to_pandas()
+    codes = data.indices.cast("int64").fill_null(-1).to_numpy()
+    values = pd.Series(levels.array.take(codes, allow_fill=True))
+    if data.type.ordered:
+        return values.astype(pd.CategoricalDtype(levels.dropna().unique(), ordered=True))
+    return values
 
 
 def _trimmed(distinct: pd.Index) -> list[Any]:
@@ -173,6 +237,7 @@ def _trimmed(distinct: pd.Index) -> list[Any]:
         item.decode(errors="backslashreplace") if isinstance(item, bytes) else item
         for item in distinct.array
     ]
+    items = [0.0 if isinstance(x, float) and x == _SAS_ZERO else x for x in items]
     return [(label(item) or None) if isinstance(item, str) else item for item in items]
 
 
@@ -190,7 +255,10 @@ def _widened(series: pd.Series) -> pd.Series:
     if kind in "iuf":
         single = kind == "f" and series.dtype.itemsize == 4  # Its ties are wider.
         dtype = np.float32 if single else np.float64
-        return pd.Series(series.to_numpy(dtype=dtype, na_value=np.nan))
+        values = series.to_numpy(dtype=dtype, na_value=np.nan)
+        if not single and (zeros := values == _SAS_ZERO).any():
+            values = np.where(zeros, 0.0, values)
+        return pd.Series(values)
     return series
 
 

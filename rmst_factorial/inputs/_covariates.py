@@ -16,8 +16,8 @@ from .._common.checks import counted, listing
 from .._common.warnings import DataWarning
 from ._column import NUMBER, Column
 from ._expression import Evaluator
-from ._factor import MAX_NUMERIC_LEVELS, Factor
-from ._formula import covariate_terms, parse_expression
+from ._factor import MAX_NUMERIC_LEVELS, Factor, evaluate_term
+from ._formula import covariate_terms, parse_expression, shown
 from ._table import Table, column_names, name_of
 from ._times import DAY
 
@@ -57,13 +57,13 @@ class Covariates:
             node = parse_expression(code)
             name = ast.unparse(getattr(node, "func", node)).removeprefix("patsy.")
             if isinstance(node, ast.Call) and name in _TRANSFORMS and node.args:
-                column = evaluator.evaluate(ast.unparse(node.args[0])).require_numbers()
+                column = evaluator.column(ast.unparse(node.args[0])).require_numbers()
                 args = [evaluator.value(argument) for argument in node.args[1:]]
                 named = {str(k.arg): evaluator.value(k.value) for k in node.keywords}
                 transforms[position] = _bind(getattr(patsy.builtins, name), args, named)
-                columns.append(replace(column, name=code))
+                columns.append(replace(column, name=shown(code)))
             else:
-                columns.append(evaluator.evaluate(code))
+                columns.append(evaluate_term(code, evaluator))
         positions = [tuple(map(codes.index, term)) for term in terms]
         return cls(" ".join(given.split()).lstrip("~ "), columns, positions, transforms)
 
@@ -87,10 +87,7 @@ class Covariates:
             vectors = {f"x{i + 1}": frame[i].to_numpy() for i in frame}
         else:
             vectors = {name_of(given, "x1"): given}
-        return cls._side_by_side(
-            replace(table.beside(name, vector), reads=frozenset([name]))
-            for name, vector in vectors.items()
-        )
+        return cls._side_by_side(table.beside(*item) for item in vectors.items())
 
     @classmethod
     def _side_by_side(cls, given: Iterable[Column]) -> Self:
@@ -99,21 +96,28 @@ class Covariates:
         source = " + ".join(column.name for column in columns)
         return cls(source, columns, [(position,) for position in range(len(columns))])
 
-    def require_apart_from(self, role: str, other: Column) -> None:
+    def take(self, rows: Bools) -> Self:
+        """Keep some rows."""
+        return replace(self, columns=[column.take(rows) for column in self.columns])
+
+    def require_apart_from(
+        self, time: Column, event: Column, factors: Sequence[Column]
+    ) -> None:
         """Refuse a covariate that is, or is computed from, another part of the model."""
-        for column in self.columns:
-            if other.reads and other.reads <= column.reads:
+        parts = [("time", time), ("event", event), *(("factor", x) for x in factors)]
+        for column, (role, other) in product(self.columns, parts):
+            copy = role != "factor" and column.values.equals(other.values)
+            if copy or (other.reads and other.reads <= column.reads):
                 raise ValueError(
                     f"The covariate {column.name!r} uses the same data as the {role} "
                     f"{other.name!r}. A covariate must be known at baseline and vary "
                     "within every cell. Remove it from covariates=."
                 )
 
-    def matrix(self, rows: Bools) -> tuple[Floats, tuple[str, ...], list[DataWarning]]:
-        """Return the matrix for the rows in use, its columns' names, and any doubts."""
+    def matrix(self) -> tuple[Floats, tuple[str, ...], list[DataWarning]]:
+        """Return the matrix of complete rows, its columns' names, and any doubts."""
         blocks, doubts = [], []
-        for position, whole in enumerate(self.columns):
-            column = whole.take(rows)
+        for position, column in enumerate(self.columns):
             if position in self.transforms:
                 blocks.append(_transformed(column, self.transforms[position]))
             elif column.order or column.is_text or column.values.dtype.kind == "b":
@@ -139,7 +143,7 @@ class Covariates:
                 "level of a category is one column. Merge rare levels, or use fewer "
                 "covariates and interactions."
             )
-        matrix = np.ones((int(rows.sum()), sum(widths)), order="F")
+        matrix = np.ones((len(self.columns[0].values), sum(widths)), order="F")
         names: list[str] = []
         for term in self.terms:
             for parts in product(*(blocks[i].items() for i in term)):

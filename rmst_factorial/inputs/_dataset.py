@@ -11,10 +11,18 @@ from .._common.checks import listing, positive
 from .._common.subjects import Subjects
 from .._common.warnings import DataWarning
 from ..design import Layout, Positions, require_few_cells
-from ._events import Causes, censoring_flag, read_events
+from ._doubts import censoring_flag, lopsided_drop, missing_as_text
+from ._events import Causes, read_events
 from ._factor import Factor
 from ._rows import assign_cells, complete_rows
-from ._sampling import read_clusters, read_counts, read_weights, weights_like_counts
+from ._sampling import (
+    counting_rows,
+    read_clusters,
+    read_counts,
+    read_weights,
+    weights_like_counts,
+)
+from ._stacking import repeated_subjects, stacked_endpoints
 from ._times import (
     Horizon,
     in_time_unit,
@@ -76,86 +84,50 @@ class Dataset:
         censored: Any = None,
         causes: Any = None,
     ) -> Self:
-        optional, covariates = variables.optional, variables.covariates
-        weights = read_weights(optional["weights"]) if "weights" in optional else None
-        counts = (
-            read_counts(optional["freq_weights"]) if "freq_weights" in optional else None
-        )
-        counting = np.ones(len(variables.time.values), dtype=bool)
-        for values in (weights, counts):
-            if values is not None:
-                counting &= values != 0
+        counting = counting_rows(variables.optional, len(variables.rows))
+        variables = variables.take(counting)
 
         # Values are checked in every row that counts, even if it turns out incomplete.
-        time, durations = read_times(variables.time.take(counting))
-        entry = found = None
-        if "entry" in optional:
-            entry = read_entry(optional["entry"].take(counting), variables.time, durations)
-        if competing:
-            found = Causes.read(variables.event.take(counting), censored, causes)
-            event = found.codes >= 0
-        else:
-            event = read_events(variables.event.take(counting), variables.event_usage)
-        complete = complete_rows(variables.columns, counting, missing)
+        found = Causes.read(variables.event, censored, causes) if competing else None
+        subjects, durations = _read_rows(variables, found)
+        complete = complete_rows(variables.columns, missing)
         horizon = Horizon.read(tau, start, landmark, variables.time.name, durations)
-        if covariates:
-            covariates.require_apart_from("time", variables.time)
-            covariates.require_apart_from("event", variables.event)
-            for column in variables.factors:
-                covariates.require_apart_from("factor", column)
+        warnings = [*variables.warnings, *_outcome_doubts(variables, subjects, found)]
+        warnings += lopsided_drop(subjects.event, ~variables.event.missing, complete)
+        variables, subjects = variables.take(complete), subjects.take(complete)
 
-        factors = [Factor.read(column.take(complete)) for column in variables.factors]
-        cell, cells = assign_cells(factors, int(complete.sum()))
-        kept = complete[counting]
-        time, entry = merge_ties(
-            time[kept],
-            None if entry is None else entry[kept],
-            horizon.tau,
-            horizon.landmark,
-        )
-        if entry is not None:
-            names = optional["entry"].name, variables.time.name
-            require_time_at_risk(entry, time, variables.table.labels[complete], names)
-        subjects = Subjects(
-            time,
-            event[kept],
-            cell,
-            entry=entry,
-            weights=None if weights is None else weights[complete],
-            counts=None if counts is None else counts[complete].astype(np.int64),
-        )
+        factors = [Factor.read(column) for column in variables.factors]
+        cell, cells = assign_cells(factors, len(subjects.time))
+        subjects = _with_ties(replace(subjects, cell=cell), horizon.tau, horizon.landmark)
+        if subjects.entry is not None:
+            names = variables.optional["entry"].name, variables.time.name
+            require_time_at_risk(subjects.entry, subjects.time, variables.labels, names)
 
-        used, everyone = complete.copy(), subjects.size
+        everyone = subjects.size
         if horizon.landmark is not None:
-            used[complete] = time > horizon.landmark
-            subjects = subjects.take(used[complete])
-        if found:
-            found = found.take(used[counting])
-            subjects = replace(subjects, cause=np.maximum(found.codes, 0))
-        layout = _layout(variables, factors, cells, subjects, found.names if found else ())
+            later = subjects.time > horizon.landmark
+            variables, subjects = variables.take(later), subjects.take(later)
+        subjects, cause_names = found.renumber(subjects) if found else (subjects, ())
+        layout = _layout(variables, factors, cells, subjects, cause_names)
         _require_subjects(subjects, layout, horizon)
         _require_events(subjects, horizon, variables.event.name, competing)
-
-        warnings = [*variables.warnings]
-        if found:
-            warnings += found.warnings
-        else:
-            warnings += censoring_flag(
-                variables.event, variables.event_alias, variables.event_usage
-            )
         warnings += [warning for factor in factors for warning in factor.warnings()]
-        if subjects.weights is not None and counts is None:
-            warnings += weights_like_counts(optional["weights"].name, subjects.weights)
-        if "cluster" in optional:
-            column = optional["cluster"].take(used)
-            cluster = read_clusters(column, subjects.cell, layout.labels)
+        warnings += _sampling_doubts(variables, subjects)
+
+        if "cluster" in variables.optional:
+            cluster = read_clusters(
+                variables.optional["cluster"], subjects.cell, layout.labels
+            )
             subjects = replace(subjects, cluster=cluster)
         covariate_names: tuple[str, ...] = ()
-        if covariates:
-            matrix, covariate_names, doubts = covariates.matrix(used)
+        if covariates := variables.covariates:
+            covariates.require_apart_from(
+                variables.time, variables.event, variables.factors
+            )
+            matrix, covariate_names, doubts = covariates.matrix()
             subjects = replace(subjects, covariates=matrix)
             warnings += doubts
-        weighted = weights is not None or counts is not None or covariates is not None
+        weighted = variables.sources.keys() & {"weights", "freq_weights", "covariates"}
         return cls(
             formula=variables.formula,
             subjects=subjects,
@@ -164,12 +136,12 @@ class Dataset:
             start=horizon.start,
             durations=durations,
             unit=read_unit(unit, variables.time.name, durations),
-            dropped=int(counting.sum() - complete.sum()),
+            dropped=int((~complete).sum()),
             warnings=tuple({str(warning): warning for warning in warnings}.values()),
             landmark=horizon.landmark,
             before_landmark=everyone - subjects.size,
             weightless=int((~counting).sum()),
-            index=variables.table.labels[used] if weighted else None,
+            index=variables.labels if weighted else None,
             sources=variables.sources,
             covariate_names=covariate_names,
         )
@@ -188,9 +160,9 @@ class Dataset:
 
     def with_tau(self, tau: float) -> Self:
         """Return the same rows for another horizon."""
-        subjects = self.subjects
-        time, entry = merge_ties(subjects.time, subjects.entry, tau, self.landmark)
-        return replace(self, tau=tau, subjects=replace(subjects, time=time, entry=entry))
+        return replace(
+            self, tau=tau, subjects=_with_ties(self.subjects, tau, self.landmark)
+        )
 
     def in_unit(self, name: str, value: Any) -> Any:
         """Turn durations in the argument `name` into the unit of the results."""
@@ -201,6 +173,49 @@ def _pop_columns(options: dict[str, Any]) -> dict[str, Any]:
     """Take out the options that name columns, and return those that were given."""
     values = {x: options.pop(x, None) for x in ("entry", *SAMPLING, "covariates")}
     return {option: value for option, value in values.items() if value is not None}
+
+
+def _read_rows(variables: Variables, causes: Causes | None) -> tuple[Subjects, bool]:
+    """Return all rows, as yet in one cell, and whether their times are durations."""
+    time, durations = read_times(variables.time)
+    optional = variables.optional
+    entry = weights = counts = None
+    if "entry" in optional:
+        entry = read_entry(optional["entry"], variables.time, durations)
+    if "weights" in optional:
+        weights = read_weights(optional["weights"])
+    if "freq_weights" in optional:
+        counts = read_counts(optional["freq_weights"])
+    event = (
+        causes.codes >= 0 if causes else read_events(variables.event, variables.event_usage)
+    )
+    cell, cause = np.zeros(len(time), dtype=np.int16), causes.codes if causes else None
+    return Subjects(time, event, cell, cause, entry, weights, counts), durations
+
+
+def _with_ties(subjects: Subjects, tau: float, landmark: float | None) -> Subjects:
+    time, entry = merge_ties(subjects.time, subjects.entry, tau, landmark)
+    return replace(subjects, time=time, entry=entry)
+
+
+def _outcome_doubts(
+    variables: Variables, subjects: Subjects, causes: Causes | None
+) -> Sequence[DataWarning]:
+    if causes:
+        return causes.warnings
+    return censoring_flag(variables.event, subjects.event, variables.event_usage)
+
+
+def _sampling_doubts(variables: Variables, subjects: Subjects) -> list[DataWarning]:
+    table, rows, factors = variables.table, variables.rows, variables.aliases
+    found = stacked_endpoints(table, rows, factors)
+    if (cluster := variables.optional.get("cluster")) is None:
+        found += repeated_subjects(table, rows, factors)
+    elif cluster.is_text:
+        found += missing_as_text(cluster.name, cluster.texts())
+    if subjects.weights is not None and subjects.counts is None:
+        found += weights_like_counts(variables.optional["weights"].name, subjects.weights)
+    return found
 
 
 def _layout(

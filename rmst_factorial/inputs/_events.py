@@ -1,7 +1,7 @@
 """The event column: who has an event, and with competing risks its cause."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,8 +10,10 @@ import pandas as pd
 from .._common.arrays import Bools, Ints
 from .._common.checks import listing
 from .._common.labels import label
+from .._common.subjects import Subjects
 from .._common.warnings import DataWarning
-from ._column import FLAG_WORDS, NUMBER, Column, case_variants
+from ._column import FLAG_WORDS, NUMBER, Column
+from ._doubts import doubtful_levels
 
 _MAX_CAUSES = 20
 
@@ -24,6 +26,8 @@ def read_events(column: Column, usage: str) -> Bools:
             text: float(text) if NUMBER.fullmatch(text) else FLAG_WORDS.get(text.lower())
             for text in column.texts()
         }
+        if not column.has_words:
+            column.require_numbers()
         if None in codes.values():
             raise _not_binary(name, sorted(codes), usage)
         values = values.astype(object).map(codes)
@@ -128,15 +132,15 @@ class Causes:
         # Spellings of "censored" are in doubt only if one of them is left as a cause.
         folded = {cause.casefold() for cause in names}
         alike = [x for x in labels if _key(x) in unseen and x.casefold() in folded]
-        doubts = case_variants(name, [*names, *alike])
+        doubts = doubtful_levels(name, [*names, *alike])
         return cls(tuple(names), np.array([*positions, -1])[codes], tuple(doubts))
 
-    def take(self, rows: Bools) -> Self:
-        """Keep some rows, and the causes that occur in them."""
-        codes = self.codes[rows]
-        occurs = np.bincount(codes + 1, minlength=len(self.names) + 1)[1:] > 0
-        names = tuple(name for name, kept in zip(self.names, occurs, strict=True) if kept)
-        return type(self)(names, np.append(np.cumsum(occurs) - 1, -1)[codes], self.warnings)
+    def renumber(self, subjects: Subjects) -> tuple[Subjects, tuple[str, ...]]:
+        """Number the causes that occur among some of the rows, and return their names."""
+        codes = np.asarray(subjects.cause)
+        occurring = np.unique(codes[subjects.event])
+        names = tuple(self.names[code] for code in occurring.tolist())
+        return replace(subjects, cause=np.searchsorted(occurring, codes)), names
 
 
 def _key(value: object) -> float | str:
@@ -175,16 +179,3 @@ def _mapping(causes: Any) -> Mapping[Any, Any]:
                 "Codes that mean censoring belong in censored=."
             )
     return causes
-
-
-def censoring_flag(column: Column, alias: str, usage: str) -> list[DataWarning]:
-    """Warn if the event is the ADaM censoring flag."""
-    if alias.upper() != "CNSR":
-        return []
-    return [
-        DataWarning(
-            f"{column.name!r} is used as the event, but in the CDISC ADaM standard "
-            "CNSR = 1 means censored and 0 means an event. You probably want "
-            f"{usage.replace('{}', column.name + ' == 0')}."
-        )
-    ]

@@ -1,9 +1,10 @@
-"""Evaluate one expression of a formula on the cleaned columns that it names."""
+"""Evaluate an expression of a formula on the user's own rows and index."""
 
 import ast
 import builtins
-import copy
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from types import ModuleType
 from typing import Any
@@ -11,219 +12,165 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common.arrays import Bools
 from .._common.warnings import DataWarning
 from ._column import Column
-from ._factor import with_levels
-from ._formula import calls, parse_expression
-from ._missing import Watcher, handled_columns, known_rows, spread
-from ._operand import operand
+from ._doubts import depends_on_subset
+from ._formula import (
+    cannot_evaluate,
+    local_names,
+    parse_expression,
+    quoted,
+    shown,
+    undefined,
+)
+from ._operations import Operations
 from ._table import Table
-from ._usage import Usage
+
+_OPERATORS = {"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"}
+_OPERATORS |= {"BitAnd": "and_", "BitOr": "or_", "BitXor": "xor", "Invert": "invert"}
+_OPERATORS |= {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
+_OPERATORS |= {"FloorDiv": "floordiv", "Mod": "mod", "USub": "neg"}
+_HELPERS: dict[str, Any] = {"I": lambda x: x, "center": lambda x: x - x.mean()}
 
 
 class Evaluator:
     """Evaluates expressions on a table, and collects warnings about them."""
 
     def __init__(self, table: Table, namespace: Mapping[str, Any]) -> None:
-        self.table = table
-        self.namespace = namespace
+        self.table, self.namespace = table, namespace
         self.warnings: list[DataWarning] = []
 
-    def evaluate(self, code: str) -> Column:
-        """Return the column that `code` describes."""
-        node = parse_expression(code)
-        if isinstance(node, ast.Call) and calls(node, "C") and node.args:
-            levels = [
-                *node.args[2:],
-                *(k.value for k in node.keywords if k.arg == "levels"),
-            ]
-            column = _Expression(self, node.args[0]).column()
-            declared = _Expression(self, levels[0]).constant() if levels else None
-            column = with_levels(column, declared)
-            return replace(column, name=code, reference=self._reference(node))
-        return replace(_Expression(self, node).column(), name=code)
+    def column(self, code: str) -> Column:
+        """Evaluate on all rows, as if the column had been computed before the subset."""
+        expression, partial = _Expression(self, code), self.table.has_subset
+        if (key := getattr(expression.tree, "id", None)) in expression.columns:
+            return replace(self.table.column(expression.columns[key]), name=shown(code))
+        try:
+            column = self.table.cut(expression.column(cut=False))
+        except ValueError:  # The subset may be there to leave bad values out.
+            if partial and expression.columns:
+                with suppress(ValueError):
+                    return expression.column(cut=True)
+            raise
+        if partial and expression.columns and "(" in code:
+            with suppress(ValueError):
+                self.warnings += depends_on_subset(column, expression.column(cut=True))
+        return column
 
     def value(self, node: ast.expr) -> Any:
-        """Evaluate an argument that is not a column."""
-        return _Expression(self, node).constant()
-
-    def _reference(self, call: ast.Call) -> Any:
-        """The reference of a Treatment() coding. No hypothesis depends on other codings."""
-        for node in [
-            *call.args[1:2],
-            *(k.value for k in call.keywords if k.arg == "contrast"),
-        ]:
-            if isinstance(node, ast.Name):
-                return getattr(self.constant(node.id), "reference", None)
-            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Treatment"):
-                for given in [*node.args, *(k.value for k in node.keywords)]:
-                    return self.value(given)
-        return None
-
-    def constant(self, name: str) -> Any:
-        """The caller's value of `name`, unless a column hides it."""
-        return self.namespace.get(name) if self.table.find(name) is None else None
-
-    def alias(self, code: str) -> str:
-        """The plain column name behind ``C(x, ...)`` or ``Q("x")``; otherwise `code`."""
-        node = parse_expression(code)
-        while (calls(node, "C") or calls(node, "Q")) and getattr(node, "args", None):
-            node = node.args[0]  # type: ignore[attr-defined]
-        if isinstance(node, ast.Constant):
-            return str(node.value)
-        return node.id if isinstance(node, ast.Name) else code
+        """Evaluate an argument that is not a column, such as a list of levels."""
+        return _Expression(self, ast.unparse(node), constant=True).run(cut=True)[0]
 
 
-class _Expression(ast.NodeVisitor):
-    """Finds the references to columns, and evaluates with cleaned columns instead."""
+class _Expression(ast.NodeTransformer):
+    """Rewrites an expression to use cleaned columns and `Operations`, and runs it."""
 
-    def __init__(self, evaluator: Evaluator, root: ast.expr) -> None:
+    def __init__(self, evaluator: Evaluator, code: str, constant: bool = False) -> None:
         self._evaluator, self._table = evaluator, evaluator.table
-        self._root, self._code = root, ast.unparse(root)
-        self._usage = Usage(root, evaluator.constant)
-        self._scope: dict[str, Any] = {"I": lambda values: values}
-        self._columns: list[tuple[ast.AST, Column]] = []
-        self._free: list[str] = []
-        self._local = {
-            getattr(node, "arg", None) or getattr(node, "id", None)
-            for node in ast.walk(root)
-            if isinstance(node, ast.arg) or isinstance(getattr(node, "ctx", 0), ast.Store)
-        }
+        self._code, self._constant, root = shown(code), constant, parse_expression(code)
+        self._parents = {x: up for up in ast.walk(root) for x in ast.iter_child_nodes(up)}
+        self._local = local_names(root)
+        self._scope: dict[str, Any] = {}
+        self.columns: dict[str, Any] = {}
+        self.tree = self.visit(root)
 
-    def column(self) -> Column:
-        """Evaluate to one value for each row."""
-        self.visit(self._root)
-        if not self._columns:
-            if self._free:
-                raise self._table.unknown(self._free[0])
-            raise ValueError(
-                f"{self._code!r} reads no column of the data. "
-                "Give an expression with one value for each subject."
-            )
-        if self._columns[0][0] is self._root:
-            return self._columns[0][1]
-
-        known = known_rows(self._usage, self._columns)
-        if not known.any():
-            return Column(self._code, pd.Series(np.full(len(known), np.nan)))
-        result, lost = self._evaluate_on(known)
-        if not hasattr(result, "__len__") or np.shape(result) != lost.shape:
-            raise ValueError(
-                f"{self._code!r} must give one value for each row, but gives "
-                f"{type(result).__name__} of shape {np.shape(result)}."
-            )
-        known[known] = ~lost
-        reads = frozenset().union(*(column.reads for _, column in self._columns))
-        column = spread(Column.read(self._code, result).take(~lost), known)
-        return replace(column, reads=reads)
-
-    def _evaluate_on(self, rows: Bools) -> tuple[Any, Bools]:
-        """Return the result, and which of the rows it has compared a missing value in."""
-        placeholders, handled = {}, set()
-        tested = handled_columns(self._usage, self._columns)
-        for position, (node, column) in enumerate(self._columns):
-            name = f"__{position}__"
-            placeholders[id(node)] = ast.Name(name, ast.Load())
-            self._scope[name], doubts = operand(
-                self._usage, node, column.take(rows), self._code
-            )
-            self._evaluator.warnings += doubts
-            if column.name in tested:
-                handled.add(name)
-        watcher = self._scope[Watcher.NAME] = Watcher(int(rows.sum()), handled)
-        tree = watcher.visit(copy.deepcopy(self._root, memo=placeholders))
-        return self._run(tree), watcher.lost
-
-    def constant(self) -> Any:
-        """Evaluate without regard to rows."""
-        for node in ast.walk(self._root):
-            if isinstance(node, ast.Name) and node.id not in self._local:
-                column = self._table.find(node.id)
-                if column is None or node.id in self._evaluator.namespace:
-                    self._look_up(node.id)
-                else:
-                    self._scope[node.id] = self._table.column(column).values.dropna()
-        return self._run(self._root)
-
-    def visit_Call(self, node: ast.Call) -> None:
-        if calls(node, "Q") and len(node.args) == 1:
-            name = _Expression(self._evaluator, node.args[0]).constant()
-            self._columns.append((node, self._table.column(name)))
-        else:
-            self.generic_visit(node)
-
-    def visit_Name(self, node: ast.Name) -> None:
-        if node.id in self._local:
-            return
-        column = self._table.find(node.id)
-        if column is not None and not self._is_callers(node):
-            self._columns.append((node, self._table.column(column)))
-            return
-        value = self._look_up(node.id, self._usage.is_called(node))
-        # `time` or `type` may be found outside the data, and yet be meant as a column.
-        bare = not isinstance(
-            self._usage.parent(node), ast.Call | ast.Attribute | ast.keyword
+    def column(self, cut: bool) -> Column:
+        """Evaluate to one value for each row of the data, or with `cut` of the subset."""
+        result, operations = self.run(cut)
+        free = [name for name, value in self._scope.items() if np.isscalar(value)]
+        if free and not self.columns and np.isscalar(result):
+            raise self._table.unknown(free[0])
+        column = self._table.computed(
+            self._code, result, cut, operations.labelled, bool(self.columns)
         )
-        if self._table.fits(value) or (node is self._root and isinstance(value, list)):
-            self._columns.append((node, self._table.adopt(node.id, value)))
-        elif bare and (callable(value) or isinstance(value, ModuleType)):
-            raise self._table.unknown(node.id)
-        elif not self._is_callers(node):
-            self._free.append(node.id)
+        self._evaluator.warnings += operations.warnings
+        return replace(column, inputs=tuple(operations.inputs))
 
-    def visit_Attribute(self, node: ast.Attribute | ast.Subscript) -> None:
-        """Find columns named as in R, ``os.time``, and those of the caller's frames."""
-        code = ast.unparse(node)
-        if code in self._table.names:
-            self._columns.append((node, self._table.column(code)))
-        elif self._table.fits(value := self._callers_part(node)):
-            self._columns.append((node, self._table.adopt(code, value)))
-        else:
-            self.generic_visit(node)
+    def run(self, cut: bool) -> tuple[Any, Operations]:
+        """Evaluate to whatever the expression gives."""
+        table, scope = self._table, self._scope
+        columns = {key: table.column(name, cut) for key, name in self.columns.items()}
+        outside = any(isinstance(x, pd.Series | pd.DataFrame) for x in scope.values())
+        index = table.labels if cut else table.index
+        do = Operations(self._code, index, table.has_index or not outside)
+        do.inputs += columns.values()
+        scope = scope | {key: do.offer(column, index) for key, column in columns.items()}
+        code = compile(ast.fix_missing_locations(ast.Expression(self.tree)), "", "eval")
+        try:
+            with np.errstate(all="ignore"):
+                return eval(code, scope | {"__do": do, "__name__": __name__}), do
+        except Exception as error:
+            raise cannot_evaluate(self._code, error) from error
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        name, parent, names = node.id, self._parents.get(node), self._evaluator.namespace
+        if name in self._local:
+            return node
+        column, called = self._table.find(name), getattr(parent, "func", None) is node
+        if column is not None and not called and not (self._constant and name in names):
+            part = getattr(parent, "attr", "")  # In pd.cut, pd is not the column "pd".
+            module = names.get(name) if part else None
+            if not isinstance(module, ModuleType) or not hasattr(module, part):
+                return self._read(column)
+        places = [_HELPERS] if name == "I" else [names, _HELPERS, vars(builtins)]
+        if not (found := [place[name] for place in places if name in place]):
+            if called or name in ("np", "pd", "pl"):
+                raise undefined(name, self._code)
+            raise self._table.unknown(name)
+        value = self._scope[name] = found[0]
+        bare = not isinstance(parent, ast.Call | ast.Attribute | ast.keyword)
+        if bare and (callable(value) or isinstance(value, ModuleType)):
+            raise self._table.unknown(name)  # Such as `time` or `type`, meant as a column.
+        return self._outside(node) if isinstance(value, pd.Series) else node
+
+    def visit_Attribute(self, node: ast.Attribute | ast.Subscript) -> ast.expr:
+        code, name, inner = ast.unparse(node), getattr(node, "attr", ""), vars(node.value)
+        if code in self._table.names:  # A name from R, such as os.time.
+            return self._read(code)
+        if re.search(r"\.(cat\.codes|dt\.is_\w+)$", code):
+            return _do("part", self.visit(inner["value"]), inner["attr"], name)
+        self.generic_visit(node)
+        if name in ("str", "cat"):
+            return _do("accessor", node.value, name)
+        return self._outside(node) if getattr(node.value, "id", "") in self._scope else node
 
     visit_Subscript = visit_Attribute
 
-    def _callers_part(self, node: ast.Attribute | ast.Subscript) -> Any:
-        """The value of ``frame.x`` or ``frame["x"]``, if `frame` is not a column."""
-        owner = getattr(node.value, "id", None)
-        if not owner or owner in self._local or self._table.find(owner) is not None:
-            return None
-        if self._table.fits(self._look_up(owner)) or self._usage.is_called(node):
-            return None
-        return _Expression(self._evaluator, node).constant()
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        if quoted(node):
+            return self._read(self._evaluator.value(node.args[0]))
+        self.generic_visit(node)
+        return _do("call", node.func, *node.args, keywords=node.keywords)
 
-    def _is_callers(self, node: ast.Name) -> bool:
-        """Whether a name is a function or a module here, even if a column has it too."""
-        parent = self._usage.parent(node)
-        if not isinstance(parent, ast.Attribute):
-            return self._usage.is_called(node)
-        module = self._evaluator.namespace.get(node.id)
-        return isinstance(module, ModuleType) and hasattr(module, parent.attr)
+    def visit_BinOp(self, node: ast.BinOp | ast.UnaryOp | ast.Compare) -> ast.expr:
+        self.generic_visit(node)
+        kinds = node.ops if isinstance(node, ast.Compare) else [node.op]
+        operands = [x for x in ast.iter_child_nodes(node) if isinstance(x, ast.expr)]
+        if len(kinds) == 1 and (name := _OPERATORS.get(type(kinds[0]).__name__)):
+            return _do("operate", name, *operands)
+        identity = isinstance(kinds[0], ast.Is | ast.IsNot)
+        return node if identity else _do("if_known", node, *operands)
 
-    def _look_up(self, name: str, called: bool = False) -> Any:
-        for names in (self._scope, self._evaluator.namespace, vars(builtins)):
-            if name in names:
-                return self._scope.setdefault(name, names[name])
-        if called or name in ("np", "pd"):
-            raise ValueError(
-                f"{name!r} in {self._code!r} is not defined where from_formula is "
-                "called. Import or define it there. C() may only enclose a whole factor."
-            )
-        raise self._table.unknown(name)
+    visit_UnaryOp = visit_Compare = visit_BinOp
 
-    def _run(self, node: ast.expr) -> Any:
-        tree = ast.fix_missing_locations(ast.Expression(node))
-        try:
-            with np.errstate(all="ignore"):
-                return eval(compile(tree, "<formula>", "eval"), self._scope)
-        except Exception as error:
-            advice = "Check it on the data, or compute it as a column beforehand."
-            if "truth value" in str(error):
-                advice = (
-                    "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in', and put "
-                    "each comparison in parentheses."
-                )
-            raise ValueError(
-                f"Cannot evaluate {self._code!r}: {error!r}. {advice}"
-            ) from error
+    def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
+        self.generic_visit(node)
+        test, node.test = node.test, _do("holds", node.test)
+        return _do("if_known", node, test)
+
+    def _outside(self, node: ast.expr) -> ast.expr:
+        """Mark an object of the caller's as a column, unless it may be a lookup table."""
+        parent = self._parents.get(node)
+        passed = isinstance(parent, ast.Call | ast.keyword | ast.Subscript)
+        return node if passed else _do("outside", node, ast.unparse(node))
+
+    def _read(self, column: Any) -> ast.Name:
+        self.columns[key := f"__{len(self.columns)}"] = column
+        return ast.Name(key, ast.Load())
+
+
+def _do(method: str, *args: Any, keywords: Any = ()) -> ast.Call:
+    """A call of a method of `Operations`."""
+    nodes = [ast.Constant(x) if isinstance(x, str) else x for x in args]
+    function = ast.Attribute(ast.Name("__do", ast.Load()), method, ast.Load())
+    return ast.Call(function, nodes, [*keywords])

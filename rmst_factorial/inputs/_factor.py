@@ -1,5 +1,6 @@
 """A column as a factor: its levels in order, and each row's level."""
 
+import ast
 import numbers
 import re
 from collections.abc import Iterable
@@ -14,12 +15,12 @@ from .._common.checks import listing
 from .._common.labels import label
 from .._common.warnings import DataWarning
 from ..design import require_few_cells
-from ._column import NUMBER, Column, case_variants
+from ._column import NUMBER, Column
+from ._doubts import doubtful_levels
+from ._expression import Evaluator
+from ._formula import calls, parse_expression, shown
 
 MAX_NUMERIC_LEVELS = 12
-
-#: What a missing value becomes when a column is converted to text.
-_MISSING_AS_TEXT = {"nan", "NaN", "NaT", "<NA>", "#N/A"}
 
 
 @dataclass(frozen=True)
@@ -60,31 +61,38 @@ class Factor:
 
     def warnings(self) -> list[DataWarning]:
         """Point out levels that may be slips."""
-        found = case_variants(self.name, self.levels)
-        if texts := sorted(_MISSING_AS_TEXT.intersection(self.levels)):
-            found.append(
-                DataWarning(
-                    f"{self.name!r} has the text {listing(texts)}, which is taken as a "
-                    "level. If it stands for a missing value, replace it with None."
-                )
-            )
-        values = [float(level) for level in self.levels if NUMBER.fullmatch(level)]
-        if twins := [
-            level
-            for level in self.levels
-            if NUMBER.fullmatch(level) and values.count(float(level)) > 1
-        ]:
-            found.append(
-                DataWarning(
-                    f"{self.name!r} has the same number written in different ways: "
-                    f"{listing(twins)}. These are kept apart. If they mean the same, "
-                    "convert the column with pandas.to_numeric."
-                )
-            )
-        return found
+        return doubtful_levels(self.name, self.levels)
 
 
-def with_levels(column: Column, levels: Any) -> Column:
+def evaluate_term(code: str, evaluator: Evaluator) -> Column:
+    """Evaluate an expression that may be enclosed in ``C(x, coding, levels)``."""
+    call = parse_expression(code)
+    if not isinstance(call, ast.Call) or not calls(call, "C") or not call.args:
+        return evaluator.column(code)
+    given = dict(zip(("data", "contrast", "levels"), call.args, strict=False))
+    given |= {str(keyword.arg): keyword.value for keyword in call.keywords}
+    if unknown := set(given) - {"data", "contrast", "levels"}:
+        raise ValueError(
+            f"C() has no option {listing(sorted(unknown))}, in {shown(code)!r}. Write "
+            "C(x, Treatment('level')) for a reference, or C(x, levels=[...]) for an order."
+        )
+    levels = evaluator.value(given["levels"]) if "levels" in given else None
+    column = _with_levels(evaluator.column(ast.unparse(given["data"])), levels)
+    reference = _reference(given.get("contrast"), evaluator)
+    return replace(column, name=shown(code), reference=reference)
+
+
+def _reference(coding: ast.expr | None, evaluator: Evaluator) -> Any:
+    """The reference of a Treatment() coding. No hypothesis depends on other codings."""
+    if isinstance(coding, ast.Name):
+        return getattr(evaluator.namespace.get(coding.id), "reference", None)
+    if isinstance(coding, ast.Call) and ast.unparse(coding.func).endswith("Treatment"):
+        for given in [*coding.args, *(keyword.value for keyword in coding.keywords)]:
+            return evaluator.value(given)
+    return None
+
+
+def _with_levels(column: Column, levels: Any) -> Column:
     """Apply ``C()``: declare a column a factor, optionally with its levels in order."""
     uniques = pd.factorize(column.values)[1]
     require_few_cells(len(uniques), f"The levels of {column.name!r}")
@@ -147,7 +155,8 @@ def _sorted(column: Column, uniques: pd.Index) -> list[str]:
 
 
 def _require_labels(column: Column, count: int) -> None:
-    if not column.is_text:
+    if not column.has_words:
+        column.require_numbers()
         raise ValueError(
             f"{column.name!r} is numeric with {count:,} distinct values, such as "
             f"{listing(map(label, column.values.unique()[:3]), quote=False)}. The "

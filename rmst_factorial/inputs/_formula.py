@@ -1,6 +1,7 @@
 """The syntax of ``Surv(time, event) ~ terms``. No data is read here."""
 
 import ast
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,21 @@ from ..design import require_few_factors
 
 _EXAMPLE = "such as 'Surv(time, event) ~ a * b'"
 _REMEDY = f"Write a formula {_EXAMPLE}"
+
+_BACKTICKS = "__Q"  # Stands for a name in backticks, which Python cannot read.
+_QUOTED = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]+`)""")
+
+#: What to write in place of functions of R.
+_FROM_R = {
+    "factor": "Write C(x) for factor(x).",
+    "relevel": "Write C(x, Treatment('level')) to choose the reference level.",
+    "strata": "To adjust for strata, take them out of the formula and give covariates=.",
+    "cluster": "Take it out of the formula, and give the column as cluster=.",
+    "frailty": "Take it out of the formula, and give the column as cluster=.",
+    "log": "Write np.log, after import numpy as np.",
+    "cut": "Write pd.cut, after import pandas as pd.",
+    "ifelse": "Write np.where, after import numpy as np.",
+}
 
 #: The names that the arguments of Surv() may have. The last two are usual in R.
 _SIGNATURES = [
@@ -43,7 +59,7 @@ class Formula:
         if not isinstance(formula, str):
             raise TypeError(f"formula must be a string {_EXAMPLE}, not {formula!r}.")
         with _reading(formula):
-            tree = parse_formula(formula)
+            tree = parse_formula(_as_python(formula))
             # Eleven factors already make 2047 terms, so count them before expanding.
             mentioned = list(dict.fromkeys(_expressions(tree.args[-1])))
             require_few_factors(len(mentioned))
@@ -70,7 +86,7 @@ class Formula:
 def covariate_terms(text: str) -> list[list[str]]:
     """Expand the right side of a formula. A term is a list of expressions."""
     with _reading(text, "Write the covariates as in 'age + np.log(size) + stage'"):
-        description = patsy.ModelDesc.from_formula(text)
+        description = patsy.ModelDesc.from_formula(_as_python(text))
     if description.lhs_termlist:
         raise ValueError(
             f"covariates={text!r} has something to the left of '~'. Give only the "
@@ -109,6 +125,84 @@ def calls(node: ast.AST, name: str) -> bool:
     return isinstance(node, ast.Call) and getattr(node.func, "id", None) == name
 
 
+def quoted(node: ast.AST) -> bool:
+    """Whether `node` names a column in ``Q()`` or in backticks."""
+    return (calls(node, "Q") or calls(node, _BACKTICKS)) and len(vars(node)["args"]) == 1
+
+
+def shown(code: str) -> str:
+    """Write code as the user did. A name in backticks that stands alone loses them."""
+    pattern = re.compile(rf"{_BACKTICKS}\({_QUOTED.pattern}\)")
+    if alone := pattern.fullmatch(code):
+        return str(ast.literal_eval(alone[1]))
+    return pattern.sub(lambda match: f"`{ast.literal_eval(match[1])}`", code)
+
+
+def alias(code: str) -> str:
+    """The plain column name behind ``C(x, ...)`` or ``Q("x")``; otherwise the code."""
+    node = parse_expression(code)
+    while isinstance(node, ast.Call) and node.args and (calls(node, "C") or quoted(node)):
+        node = node.args[0]
+    if isinstance(node, ast.Constant):
+        return str(node.value)
+    return node.id if isinstance(node, ast.Name) else shown(code)
+
+
+def local_names(root: ast.AST) -> set[str]:
+    """The names that an expression binds itself, in a lambda or a comprehension."""
+    nodes = list(ast.walk(root))
+    bound = {
+        x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)
+    }
+    return bound | {x.arg for x in nodes if isinstance(x, ast.arg)}
+
+
+def undefined(name: str, code: str) -> ValueError:
+    """The error for a function or a module that is not known."""
+    advice = _FROM_R.get(name, "Import or define it there.")
+    if name in ("C", "bs", "cr", "cc", "te", "standardize", "scale"):
+        advice = (
+            "C() may only enclose a whole factor or covariate, and a spline only a whole "
+            "covariate. For a product of splines, write cr(x, df=3):cr(y, df=3)."
+        )
+    return ValueError(
+        f"{name!r} in {code!r} is not defined where from_formula is called. {advice}"
+    )
+
+
+def cannot_evaluate(code: str, error: Exception) -> ValueError:
+    """The error for an expression that fails."""
+    advice = "Check it on the data, or compute it as a column beforehand."
+    if re.search("truth value|boolean value", str(error)):
+        advice = (
+            "Write &, |, ~ and .isin() for 'and', 'or', 'not' and 'in', and put each "
+            "comparison in parentheses."
+        )
+    reason = repr(error) if isinstance(error, LookupError) else str(error).rstrip(".")
+    return ValueError(f"Cannot evaluate {code!r}: {reason}. {advice}")
+
+
+def _as_python(text: str) -> str:
+    """Translate names in backticks, and refuse what means something else in R."""
+    pieces = _QUOTED.split(text)
+    bare = " ".join(pieces[::2])
+    if power := re.search(r"\^\s*(?![01]\b(?!\.))(\d+\.?\d*|\.\d+)", bare):
+        raise ValueError(
+            f"{text!r} has ^{power[1]}, but in Python ^ is not a power. Write **{power[1]}."
+        )
+    if lazy := re.search(r"\b(pd|pl|pandas|polars)\.col\b", bare):
+        raise ValueError(
+            f"{text!r} uses {lazy[0]}, which a formula does not take. Write the bare name "
+            "of the column instead."
+        )
+    if re.search(r"\bas\.factor\(", bare):
+        raise ValueError(f"Cannot read {text!r}. Write C(x) for as.factor(x).")
+    pieces[1::2] = [
+        f"{_BACKTICKS}({x[1:-1]!r})" if x[0] == "`" else x for x in pieces[1::2]
+    ]
+    return "".join(pieces)
+
+
 def _expressions(tree: Any) -> list[str]:
     """The Python expressions in patsy's parse tree, from left to right."""
     found, pending = [], [tree]
@@ -139,13 +233,13 @@ def _response(formula: str, terms: list[patsy.Term]) -> dict[str, str]:
                 for role, name in zip(roles, signature, strict=True)
             }
     raise ValueError(
-        f"{codes[0]} must be Surv(time, event), or Surv(entry, exit, event) for delayed "
-        "entry: only right censoring is supported."
+        f"{shown(codes[0])} must be Surv(time, event), or Surv(entry, exit, event) for "
+        "delayed entry: only right censoring is supported."
     )
 
 
 def _unreadable(text: str, reason: object, remedy: str = _REMEDY) -> ValueError:
     return ValueError(
-        f"Cannot read {text!r}: {reason}. {remedy}, and put a column name with spaces or "
-        'symbols in Q(), as in Q("os months").'
+        f"Cannot read {shown(text)!r}: {reason}. {remedy}, and put a column name with "
+        'spaces or symbols in backticks or in Q(), as in `os months` or Q("os months").'
     )

@@ -11,11 +11,11 @@ from ._column import Column
 from ._factor import Factor
 
 
-def complete_rows(columns: Sequence[Column], among: Bools, missing: str) -> Bools:
-    """Those of the rows `among` that have a value in every column."""
-    keep, gaps = among.copy(), {}
+def complete_rows(columns: Sequence[Column], missing: str) -> Bools:
+    """The rows that have a value in every column."""
+    keep, gaps = np.ones(len(columns[0].values), dtype=bool), {}
     for column in columns:
-        if (lacking := column.missing & among).any():
+        if (lacking := column.missing).any():
             gaps[column.name] = int(lacking.sum())
             keep &= ~lacking
     counts = ", ".join(f"{name!r} in {counted(n, 'row')}" for name, n in gaps.items())
@@ -24,8 +24,7 @@ def complete_rows(columns: Sequence[Column], among: Bools, missing: str) -> Bool
             f"Values are missing: {counts}. Fill them in, or use missing='drop'."
         )
     if not keep.any():
-        cause = "every weight is 0" if len(keep) else "none were given"
-        cause = f"values are missing: {counts}" if counts else cause
+        cause = f"values are missing: {counts}" if counts else "none were given"
         raise ValueError(f"No rows are left, as {cause}. Check the data and the subset.")
     return keep
 

@@ -1,11 +1,11 @@
 """How the rows were sampled: their weights, counts and clusters."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from .._common.arrays import Floats, Ints
+from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import counted, listing
 from .._common.labels import label
 from .._common.warnings import DataWarning
@@ -31,8 +31,8 @@ def read_weights(column: Column, option: str = "weights") -> Floats:
     return weights
 
 
-def read_counts(column: Column) -> Floats:
-    """Return whole numbers that are at least 0, with NaN for missing ones."""
+def read_counts(column: Column) -> Ints:
+    """Return whole numbers that are at least 0, with -1 for missing ones."""
     given = read_weights(column, "freq_weights")
     counts = np.round(given)
     if (fractional := np.abs(given - counts) > 1e-12 * counts).any():
@@ -47,7 +47,21 @@ def read_counts(column: Column) -> Floats:
             f"The freq_weights {column.name!r} stand for more than {_MAX_SUBJECTS:g} "
             "subjects. Check that this column holds counts."
         )
-    return counts
+    return np.nan_to_num(counts, nan=-1).astype(np.int64)
+
+
+def counting_rows(columns: Mapping[str, Column], length: int) -> Bools:
+    """The rows whose "weights" and "freq_weights", if there are any, are not 0."""
+    counting = np.ones(length, dtype=bool)
+    for option in ("weights", "freq_weights"):
+        if option in columns:
+            counting &= read_weights(columns[option], option) != 0
+            if length and not counting.any():
+                raise ValueError(
+                    f"No rows are left, as each has a weight of 0 in "
+                    f"{columns[option].name!r}. Check {option}= and the subset."
+                )
+    return counting
 
 
 def weights_like_counts(name: str, weights: Floats) -> list[DataWarning]:
@@ -68,6 +82,12 @@ def read_clusters(column: Column, cell: Ints, cell_labels: Sequence[str]) -> Int
     values = column.values
     if column.is_text:
         values = values.cat.reorder_categories(values.cat.categories.sort_values())
+    elif values.dtype.kind == "f" and values.abs().max() > 2**53:
+        raise ValueError(
+            f"The clusters {column.name!r} are numbers too long to be told apart as "
+            "floats, which is how a column with missing values holds them. Give them "
+            "as text."
+        )
     cluster, names = pd.factorize(values, sort=True)
     member = np.empty(len(cell_labels), dtype=np.intp)
     member[cell] = cluster

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Hashable, Mapping, Sized
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ import pandas as pd
 
 from .._common.arrays import Ints
 from .._common.checks import listing
-from ._column import Column, as_series
+from .._common.warnings import DataWarning
+from ._column import Column, as_series, is_lazy, is_vector
+from ._subset import evaluate_lazy, select_rows
 
 
 def column_names(data: Any) -> list[Any] | None:
@@ -42,7 +45,27 @@ class Table:
         self._index = data.index if isinstance(data, pd.DataFrame) else None
         self._length = None if isinstance(data, Mapping) else len(data)
         self._subset = subset
-        self._rows: Ints | None = None
+        self.warnings: list[DataWarning] = []
+
+    @property
+    def has_index(self) -> bool:
+        """Whether the rows have labels of their own, as in pandas."""
+        return self._index is not None
+
+    @property
+    def has_subset(self) -> bool:
+        """Whether the user has chosen rows."""
+        return self._subset is not None
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of all rows; their positions if they have none."""
+        return pd.RangeIndex(self._length or 0) if self._index is None else self._index
+
+    @property
+    def labels(self) -> pd.Index:
+        """The labels of the rows in the subset."""
+        return self.index[self._rows] if self.has_subset and self._length else self.index
 
     def find(self, name: Hashable) -> Hashable | None:
         """The column that an identifier refers to, given that Python normalises those."""
@@ -53,8 +76,8 @@ class Table:
                 return column
         return None
 
-    def column(self, name: Hashable) -> Column:
-        """Read one of the table's columns."""
+    def column(self, name: Hashable, cut: bool = True) -> Column:
+        """Read one of the table's columns; without `cut`, also outside the subset."""
         if name not in self.names:
             raise self.unknown(name)
         if self.names.count(name) > 1:
@@ -62,40 +85,9 @@ class Table:
                 f"The data have {self.names.count(name)} columns named {name!r}. "
                 "Rename or drop all but one."
             )
-        column = self.adopt(str(name), self._data[name])
-        return replace(column, reads=frozenset([column.name]))
+        return self.adopt(str(name), self._data[name], cut)
 
-    @property
-    def labels(self) -> pd.Index:
-        """The index of the rows in the subset; their positions if there is no index."""
-        index = pd.RangeIndex(self._length or 0) if self._index is None else self._index
-        return index if self._rows is None else index[self._rows]
-
-    def beside(self, name: str, vector: Any) -> Column:
-        """Read a vector given apart from the data. A Series is matched by label."""
-        index = self._index
-        if (
-            isinstance(vector, pd.Series)
-            and index is not None
-            and not vector.index.equals(index)
-            and vector.index.is_unique
-            and index.is_unique
-            and any(
-                len(vector) == len(labels) and labels.isin(vector.index).all()
-                for labels in (index, self.labels.unique())
-            )
-        ):
-            return Column.read(name, vector.reindex(self.labels))
-        return self.adopt(name, vector)
-
-    def fits(self, value: Any) -> bool:
-        """Whether one of the caller's objects is a column for these rows."""
-        shape = getattr(value, "shape", None)
-        if not isinstance(shape, tuple) or len(shape) != 1:
-            return False
-        return self._length in (None, shape[0])
-
-    def adopt(self, name: str, vector: Any) -> Column:
+    def adopt(self, name: str, vector: Any, cut: bool = True) -> Column:
         """Read a vector as a column, after checking that its rows are the table's."""
         series = as_series(name, vector)
         if self._length is None:
@@ -109,15 +101,80 @@ class Table:
             if self._index is None:
                 self._index = vector.index
             if not vector.index.equals(self._index):
-                raise ValueError(
-                    f"The index of {name!r} differs from that of the other columns, so "
-                    "their rows may not belong together. Align them, or pass arrays."
+                raise _other_index(name)
+        column = Column.read(
+            name, series.iloc[self._rows] if cut and self.has_subset else series
+        )
+        return replace(column, inputs=(column,))
+
+    def beside(self, name: str, vector: Any) -> Column:
+        """Read a vector given apart from the data. A Series is matched by label."""
+        if is_lazy(vector):
+            vector = evaluate_lazy(name, vector, self._data)
+        if (
+            isinstance(vector, pd.Series)
+            and isinstance(self._data, pd.DataFrame | Mapping)
+            and self.has_index
+        ):
+            vector = self._realigned(name, vector, self.index)
+            if self.has_subset and len(vector) < len(self.index):
+                vector = by_label(vector, self.labels)
+                if vector.index.equals(self.labels):
+                    return Column.read(name, vector)
+        return self.adopt(name, vector)
+
+    def computed(
+        self, code: str, result: Any, cut: bool, labelled: bool, own: bool
+    ) -> Column:
+        """Read the result of an expression, for all rows or with `cut` for the subset.
+
+        A Series is matched by label if `labelled`. If it comes from the table's `own`
+        columns, the rows that it lacks are missing.
+        """
+        if not is_vector(result) and not isinstance(result, list):
+            raise ValueError(
+                f"{code!r} must give one value for each row, but gives one "
+                f"{type(result).__name__}{'' if own else ' and reads no column'}."
+            )
+        index = self.labels if cut else self.index
+        if isinstance(result, pd.Series) and labelled:
+            result = self._realigned(code, result, index, partial=own)
+        if not cut and not own:
+            return replace(self.adopt(code, result, cut=False), inputs=())
+        if len(result) != len(index):
+            raise ValueError(
+                f"{code!r} must give one value for each row, but gives {len(result)} "
+                f"for {len(index)} rows."
+            )
+        if isinstance(result, pd.Series) and not result.index.equals(index):
+            raise _other_index(code)
+        return Column.read(code, result)
+
+    def cut(self, column: Column) -> Column:
+        """Keep the subset of a column that has all rows."""
+        return column.take(self._rows) if self.has_subset else column
+
+    def _realigned(
+        self, name: str, series: pd.Series, index: pd.Index, partial: bool = False
+    ) -> pd.Series:
+        aligned = by_label(series, index, partial)
+        if (
+            aligned is not series
+            and series.name is None
+            and series.index.equals(pd.RangeIndex(len(series)))
+        ):
+            self.warnings.append(
+                DataWarning(
+                    f"{name!r} is a Series with the index 0, 1, 2 and so on, but the rows "
+                    "of the data are in another order. It is matched to them by label. "
+                    "If it is already in the order of the rows, pass it with .to_numpy()."
                 )
-        if self._subset is not None:
-            if self._rows is None:
-                self._rows = self._select(self._subset, self._length)
-            series = series.iloc[self._rows]
-        return Column.read(name, series)
+            )
+        return aligned
+
+    @cached_property
+    def _rows(self) -> Ints:
+        return select_rows(self._subset, self._data, self.index, self.has_index)
 
     def unknown(self, name: object) -> ValueError:
         """The error for a column that does not exist."""
@@ -136,43 +193,22 @@ class Table:
             advice = f"The columns are {listing(self.names, 20)}."
         return ValueError(f"The data have no column {name!r}. {advice}")
 
-    def _select(self, subset: Any, length: int) -> Ints:
-        """Find the positions of ``data.loc[subset]``."""
-        index = pd.RangeIndex(length) if self._index is None else self._index
-        usage = "Give a boolean mask such as data['age'] > 50, or index labels."
-        if isinstance(subset, str):
-            raise TypeError(f"subset cannot be the text {subset!r}. {usage}")
-        if not isinstance(subset, slice):
-            if callable(subset):
-                subset = subset(self._data)
-            chosen = as_series("subset", subset)
-            kind = pd.api.types.infer_dtype(chosen, skipna=True)
-            if kind == "boolean":
-                chosen = chosen.astype("boolean").fillna(False).astype(bool)
-            elif len(chosen) == length > 2 and chosen.isin([0, 1]).all():
-                raise ValueError(
-                    "subset holds only 0 and 1, which would be read as index labels. "
-                    "For a mask, write subset == 1."
-                )
-            subset = chosen if isinstance(subset, pd.Series) else chosen.to_numpy()
-        try:
-            rows = pd.Series(np.arange(length), index=index).loc[subset].to_numpy()
-        except (
-            KeyError,
-            IndexError,
-            TypeError,
-            ValueError,
-            pd.errors.IndexingError,
-        ) as error:
-            raise ValueError(
-                f"subset does not select rows of the data ({error}). {usage}"
-            ) from error
-        if not index.is_unique and len(np.unique(rows)) < len(rows):
-            raise ValueError(
-                "The index has repeated labels, so subset would count some rows more "
-                "than once. Give a boolean mask instead."
-            )
-        return rows
+
+def by_label(series: pd.Series, index: pd.Index, partial: bool = False) -> pd.Series:
+    """Put a Series in the order of `index` if it has those labels; if `partial`, some."""
+    labels = series.index
+    if labels.equals(index) or not (partial or len(labels) == len(index)):
+        return series
+    comparable = labels.is_unique and index.is_unique and labels.nlevels == index.nlevels
+    return series.reindex(index) if comparable and labels.isin(index).all() else series
+
+
+def _other_index(name: str) -> ValueError:
+    return ValueError(
+        f"The index of {name!r} differs from that of the other columns, so their rows "
+        "may not belong together. Give them the same index. If the rows are already in "
+        "the same order, pass an array, with .to_numpy()."
+    )
 
 
 def _skeleton(name: object) -> str:

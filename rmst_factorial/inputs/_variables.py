@@ -4,12 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
+
+from .._common.arrays import Bools, Ints
 from .._common.warnings import DataWarning
 from ..design import Positions, crossed_terms, require_few_factors
 from ._column import Column
 from ._covariates import Covariates
 from ._expression import Evaluator
-from ._formula import Formula
+from ._factor import evaluate_term
+from ._formula import Formula, alias, shown
 from ._table import Table, column_names, name_of
 
 #: The options that give one more column each.
@@ -18,13 +23,13 @@ SAMPLING = ("weights", "freq_weights", "cluster")
 
 @dataclass(frozen=True)
 class Variables:
-    """Columns for the rows of the subset, before any row is checked or dropped."""
+    """Columns of equal length, at first for all the rows of the subset."""
 
     formula: str
     table: Table
+    rows: Ints  # Their positions in the subset.
     time: Column
     event: Column
-    event_alias: str
     event_usage: str  # How the user writes the response, with {} for the event.
     factors: Sequence[Column]
     aliases: Sequence[str]
@@ -49,9 +54,14 @@ class Variables:
             )
         formula, table = Formula.parse(text), Table(data, subset)
         evaluator = Evaluator(table, namespace)
-        time, event = evaluator.evaluate(formula.time), evaluator.evaluate(formula.event)
-        factors = [evaluator.evaluate(code) for code in formula.factors]
-        optional = {"entry": evaluator.evaluate(formula.entry)} if formula.entry else {}
+        time, event = (
+            evaluate_term(formula.time, evaluator),
+            evaluate_term(formula.event, evaluator),
+        )
+        factors = [evaluate_term(code, evaluator) for code in formula.factors]
+        optional = (
+            {"entry": evaluate_term(formula.entry, evaluator)} if formula.entry else {}
+        )
         for option in filter(given.__contains__, SAMPLING):
             value = given[option]
             if isinstance(value, str):
@@ -65,16 +75,16 @@ class Variables:
         return cls(
             formula=" ".join(text.split()),
             table=table,
+            rows=np.arange(len(time.values)),
             time=time,
             event=event,
-            event_alias=evaluator.alias(formula.event),
-            event_usage=f"Surv({times}, {{}})",
+            event_usage=shown(f"Surv({times}, {{}})"),
             factors=factors,
-            aliases=[evaluator.alias(code) for code in formula.factors],
+            aliases=[alias(code) for code in formula.factors],
             terms=formula.terms,
             optional=optional,
             covariates=covariates,
-            warnings=evaluator.warnings,
+            warnings=[*evaluator.warnings, *table.warnings],
         )
 
     @classmethod
@@ -92,8 +102,7 @@ class Variables:
 
         def read(role: str, vector: Any) -> Column:
             adopt = table.beside if role in SAMPLING else table.adopt
-            column = adopt(name_of(vector, role), vector)
-            return replace(column, reads=frozenset([column.name]))
+            return adopt(name_of(vector, role), vector)
 
         time, event = read("time", time), read("event", event)
         optional = {x: read(x, given[x]) for x in ("entry", *SAMPLING) if x in given}
@@ -105,16 +114,34 @@ class Variables:
         return cls(
             formula=f"Surv({entry}{time.name}, {event.name}) ~ {' * '.join(names)}",
             table=table,
+            rows=np.arange(len(time.values)),
             time=time,
             event=event,
-            event_alias=event.name,
             event_usage="RMSTANOVA(time, {}, groups, ...)",
             factors=factors,
             aliases=names,
             terms=crossed_terms(len(factors)),
             optional=optional,
             covariates=covariates,
+            warnings=table.warnings,
         )
+
+    def take(self, rows: Bools) -> Self:
+        """Keep some rows."""
+        return replace(
+            self,
+            rows=self.rows[rows],
+            time=self.time.take(rows),
+            event=self.event.take(rows),
+            factors=[column.take(rows) for column in self.factors],
+            optional={role: column.take(rows) for role, column in self.optional.items()},
+            covariates=self.covariates.take(rows) if self.covariates else None,
+        )
+
+    @property
+    def labels(self) -> pd.Index:
+        """The rows' labels in the user's data."""
+        return self.table.labels[self.rows]
 
     @property
     def columns(self) -> list[Column]:

@@ -1,0 +1,146 @@
+"""Signs that data may not mean what they say. Each function returns warnings."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._common.arrays import Bools
+from .._common.checks import counted, listing
+from .._common.warnings import DataWarning
+from ._column import MISSING_AS_TEXT, NUMBER, Column
+
+_FLAG_NAME = re.compile(r"cnsr|(?<!un)(?<!not)(?<!non)censor(ed|ship|ing)")
+_FLAG_TEXTS = {"y", "yes", "t", "true", "censored"}
+
+
+def doubtful_levels(name: str, levels: Sequence[str]) -> list[DataWarning]:
+    """Warn of levels that may be slips."""
+    found = [*_case_variants(name, levels), *missing_as_text(name, levels)]
+    values = {level: float(level) for level in levels if NUMBER.fullmatch(level)}
+    numbers = list(values.values())
+    if twins := [level for level, value in values.items() if numbers.count(value) > 1]:
+        found.append(
+            DataWarning(
+                f"{name!r} has the same number written in different ways: "
+                f"{listing(twins)}. These are kept apart. If they mean the same, "
+                "convert the column with pandas.to_numeric."
+            )
+        )
+    return found
+
+
+def missing_as_text(name: str, texts: Iterable[str]) -> list[DataWarning]:
+    """Warn of text such as "NA", which is not read as missing."""
+    if not (marks := sorted(MISSING_AS_TEXT.intersection(texts))):
+        return []
+    return [
+        DataWarning(
+            f"{name!r} has the text {listing(marks)}, which is taken as a value like any "
+            "other. If it stands for a missing value, replace it with None."
+        )
+    ]
+
+
+def misspellings(column: pd.Series, sought: list[str], code: str) -> list[DataWarning]:
+    """Warn if a comparison with the texts `sought` may miss what it is meant to find."""
+    texts = list(column.dropna().unique())
+    found = missing_as_text(column.name, set(texts) - set(sought))
+    if (variants := _case_variants(code, texts + sought)) or set(texts) & set(sought):
+        return found + variants
+    return [
+        DataWarning(
+            f"{code!r} looks for {listing(sought)}, but {column.name!r} holds only "
+            f"{listing(texts)}. Check the spelling."
+        )
+    ]
+
+
+def depends_on_subset(on_all: Column, on_subset: Column) -> list[DataWarning]:
+    """Warn if an expression gives other values when it sees only the subset."""
+    known = ~on_all.missing
+    first, second = (x.parsed().values.to_numpy()[known] for x in (on_all, on_subset))
+    if np.array_equal(known, ~on_subset.missing) and np.array_equal(first, second):
+        return []
+    return [
+        DataWarning(
+            f"{on_all.name!r} is computed from all rows of the data, and would differ if "
+            "it were computed from the subset alone. If you mean the latter, pass only "
+            "those rows as the data, in place of subset=."
+        )
+    ]
+
+
+def censoring_flag(event: Column, events: Bools, usage: str) -> list[DataWarning]:
+    """Warn if only rows that a column such as CNSR marks as censored have `events`."""
+    bare = re.fullmatch(r"""[\w.\[\]'" ]+""", event.name)
+    for column in event.inputs or ([event] if bare else []):
+        if not _FLAG_NAME.search(re.sub(r"[\W_]", "", column.name.lower())):
+            continue
+        marked = _marked(column)
+        if marked is None or not marked[events].all():
+            continue
+        meaning = "its name suggests that it marks the censored subjects"
+        if "cnsr" in column.name.lower():
+            meaning = "in the CDISC ADaM standard, CNSR is 0 for an event"
+        fix = usage.replace("{}", f"{column.name} == 0")
+        return [
+            DataWarning(
+                f"The events are taken from the rows in which {column.name!r} is set, but "
+                f"{meaning}. You probably want the reverse, such as {fix}. If the events "
+                "are right, give the column another name."
+            )
+        ]
+    return []
+
+
+def lopsided_drop(events: Bools, known: Bools, kept: Bools) -> list[DataWarning]:
+    """Warn if the rows that are not `kept` hold nearly all of one kind of outcome.
+
+    A row whose event is not `known` may well be a censored one, left blank.
+    """
+    for lost, others in ((~events, events), (events, ~events & known)):
+        gone, total = int((lost & ~kept).sum()), int(lost.sum())
+        if gone >= max(3, 0.9 * total) and 2 * (others & kept).sum() > others.sum():
+            kind = "with an event" if lost is events else "without a recorded event"
+            return [
+                DataWarning(
+                    f"Missing values remove {gone:,} of the {counted(total, 'row')} "
+                    f"{kind}, which biases the estimates. Check whether a blank has a "
+                    "meaning here. A censored subject needs the last time seen, and "
+                    "event 0."
+                )
+            ]
+    return []
+
+
+def _marked(column: Column) -> Bools | None:
+    """The rows in which a flag is set; None if the column is no such flag."""
+    column = column.parsed()
+    values = column.values
+    if column.is_text:
+        return values.isin(
+            [x for x in column.texts() if x.lower() in _FLAG_TEXTS]
+        ).to_numpy()
+    if values.dtype.kind in "mM":
+        return None
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    codes = set(np.unique(numbers[~column.missing]))
+    return numbers > 0 if 0 in codes and codes <= set(range(10)) else None
+
+
+def _case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:
+    groups: dict[str, list[str]] = {}
+    for text in sorted(set(texts)):
+        groups.setdefault(text.strip().casefold(), []).append(text)
+    variants = [text for group in groups.values() if len(group) > 1 for text in group]
+    if not variants:
+        return []
+    return [
+        DataWarning(
+            f"{name!r} involves values that differ only in letter case or outer "
+            f"spaces: {listing(variants)}. They are kept apart. If they mean the same, "
+            "unify them, for example with .str.lower()."
+        )
+    ]
