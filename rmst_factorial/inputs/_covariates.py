@@ -70,9 +70,10 @@ class Covariates:
     @classmethod
     def from_arrays(cls, given: Any, table: Table) -> Self:
         """Read a frame, a dict of columns, a matrix or a single column."""
-        if isinstance(given, str):
+        listed = isinstance(given, list | tuple) and len(given) != len(table.index)
+        if isinstance(given, str) or (listed and all(isinstance(x, str) for x in given)):
             raise TypeError(
-                f"covariates={given!r} is text, but there are no data to look it up in. "
+                "covariates gives names, but there are no data to look them up in. "
                 "Give a DataFrame of the covariates, or use from_formula."
             )
         if (names := column_names(given)) is not None:
@@ -86,7 +87,7 @@ class Covariates:
             frame = pd.DataFrame(given)
             vectors = {f"x{i + 1}": frame[i].to_numpy() for i in frame}
         else:
-            vectors = {name_of(given, "x1"): given}
+            vectors = {name_of(given, "covariates"): given}
         return cls._side_by_side(table.beside(*item) for item in vectors.items())
 
     @classmethod

@@ -1,5 +1,6 @@
 """Signs that data may not mean what they say. Each function returns warnings."""
 
+import ast
 import re
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +11,7 @@ from .._common.arrays import Bools
 from .._common.checks import counted, listing
 from .._common.warnings import DataWarning
 from ._column import MISSING_AS_TEXT, NUMBER, Column
+from ._formula import parse_expression, shown
 
 _FLAG_NAME = re.compile(r"cnsr|(?<!un)(?<!not)(?<!non)censor(ed|ship|ing)")
 _FLAG_TEXTS = {"y", "yes", "t", "true", "censored"}
@@ -55,6 +57,26 @@ def misspellings(column: pd.Series, sought: list[str], code: str) -> list[DataWa
             f"{listing(texts)}. Check the spelling."
         )
     ]
+
+
+def lacking_parentheses(code: str) -> list[DataWarning]:
+    """Warn of ``a == 1 & b``, which R reads as ``(a == 1) & b`` and Python does not."""
+    for node in ast.walk(parse_expression(code)):
+        if isinstance(node, ast.Compare) and any(
+            isinstance(getattr(side, "op", None), ast.BitAnd | ast.BitOr)
+            and (
+                side.col_offset == node.col_offset
+                or side.end_col_offset == node.end_col_offset
+            )
+            for side in (node.left, node.comparators[-1])
+        ):
+            return [
+                DataWarning(
+                    f"In {shown(code)!r}, & and | are applied before the comparison, which "
+                    "is not so in R. Put each comparison in parentheses."
+                )
+            ]
+    return []
 
 
 def depends_on_subset(on_all: Column, on_subset: Column) -> list[DataWarning]:

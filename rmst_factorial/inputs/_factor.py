@@ -16,7 +16,7 @@ from .._common.labels import label
 from .._common.warnings import DataWarning
 from ..design import require_few_cells
 from ._column import NUMBER, Column
-from ._doubts import doubtful_levels
+from ._doubts import doubtful_levels, lacking_parentheses
 from ._expression import Evaluator
 from ._formula import calls, parse_expression, shown
 
@@ -66,6 +66,7 @@ class Factor:
 
 def evaluate_term(code: str, evaluator: Evaluator) -> Column:
     """Evaluate an expression that may be enclosed in ``C(x, coding, levels)``."""
+    evaluator.warnings += lacking_parentheses(code)
     call = parse_expression(code)
     if not isinstance(call, ast.Call) or not calls(call, "C") or not call.args:
         return evaluator.column(code)

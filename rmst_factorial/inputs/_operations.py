@@ -56,9 +56,10 @@ class Operations(Operands):
             return self.together(partial(self._compare, function), *values)
         if not any(isinstance(value, pd.Series | np.ndarray) for value in values):
             return function(*values)
-        if name == "add":
-            return self.together(lambda *x: function(*self.alike(*x)), *values)
-        return self.together(partial(_calculate, function), *values)
+        if name in _LOGIC:
+            return self.together(partial(_logic, function), *values)
+        read = self.alike if name == "add" else lambda *x: map(as_numbers, x)
+        return self.together(lambda *x: function(*read(*x)), *values)
 
     def call(self, function: Any, /, *args: Any, **named: Any) -> Any:
         """Call a function or a method."""
@@ -113,7 +114,7 @@ class Operations(Operands):
         """Keep a value missing if a function fails on it, or has no way to say so."""
         name = getattr(function, "__name__", "")
         columns = [x for x in [*args, *named.values()] if is_vector(x)]
-        columns = [x for x in columns if len(x) == len(columns[0])]
+        columns = [x for x in columns if len(x) == len(self.index)] or columns[:1]
         unknown = np.any([pd.isna(x) for x in columns or filter(np.isscalar, args)], axis=0)
         if name in _AWARE or not (unknown.any() or any(x is pd.NA for x in args)):
             return function(*args, **named)
@@ -179,13 +180,13 @@ class Operations(Operands):
         return default
 
 
-def _calculate(function: Any, *values: Any) -> Any:
-    operands = [as_numbers(value, flags=function.__name__ in _LOGIC) for value in values]
-    if function.__name__ in _LOGIC and any(
-        getattr(x, "dtype", 0) == "boolean" for x in operands
-    ):
+def _logic(function: Any, *values: Any) -> Any:
+    operands = [as_numbers(value, flags=True) for value in values]
+    dtypes = [getattr(x, "dtype", None) for x in operands]
+    if "boolean" in map(str, dtypes):  # It does not combine with the numbers 0 and 1.
         operands = [bool(x) if np.isscalar(x) and x in (0, 1) else x for x in operands]
-    return function(*operands)
+    gaps = [x.isna() for x in operands if isinstance(x, pd.Series) and x.dtype.kind == "f"]
+    return _unknown_at(function(*operands), np.any(gaps, axis=0))
 
 
 def _nullable(value: Any) -> Any:

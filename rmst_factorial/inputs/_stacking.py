@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
+import pandas as pd
+
 from .._common.arrays import Ints
 from .._common.checks import listing
 from .._common.labels import label
@@ -25,16 +27,16 @@ def stacked_endpoints(
     table: Table, used: Ints, factors: Collection[str]
 ) -> list[DataWarning]:
     """Warn if the rows in use pool several endpoints, which no factor tells apart."""
-    columns = list(_named(table, _ENDPOINT, used))
-    if any(column.name in factors for column in columns):
+    columns = {name: values for name, _, values in _named(table, _ENDPOINT, used)}
+    if any(name in factors for name in columns):
         return []
-    for column in sorted(columns, key=lambda column: column.name.lower(), reverse=True):
-        if len(values := column.values.dropna().unique()) > 1:
+    for name in sorted(columns, key=len, reverse=True):
+        if len(values := Column.read(name, columns[name]).values.dropna().unique()) > 1:
             return [
                 DataWarning(
-                    f"{column.name!r} has the values {listing(map(label, values))}, so "
-                    "the data seem to stack several endpoints, which are now analysed as "
-                    f"one. Choose one with subset=data[{column.name!r}] == <value>."
+                    f"{name!r} has the values {listing(map(label, values))}, so the data "
+                    "seem to stack several endpoints, which are now analysed as one. "
+                    f"Choose one with subset=data[{name!r}] == <value>."
                 )
             ]
     return []
@@ -46,12 +48,11 @@ def repeated_subjects(
     """Warn if a subject identifier repeats in the rows in use."""
     for pattern in _SUBJECT:
         counts = []
-        for column in _named(table, pattern, used):
-            distinct, rows = column.values.nunique(), int(column.values.count())
+        for name, rows, values in _named(table, pattern, used):
             # A factor, or a column with few values, names groups and not subjects.
-            grouping = distinct <= max(2, rows / 100) or column.name in factors
+            grouping = len(values) <= max(2, rows / 100) or name in factors
             if rows and (pattern is _SUBJECT[0] or not grouping):
-                counts.append((distinct / rows, distinct, rows, column.name))
+                counts.append((len(values) / rows, len(values), rows, name))
         if counts:
             _, distinct, rows, name = max(counts)
             message = (
@@ -63,8 +64,12 @@ def repeated_subjects(
     return []
 
 
-def _named(table: Table, pattern: re.Pattern[str], used: Ints) -> Iterator[Column]:
-    for name in table.names:
-        if pattern.fullmatch(re.sub(r"[\W_]", "", str(name).lower())):
-            with suppress(ValueError, TypeError):  # The model does not need this column.
-                yield table.column(name).take(used)
+def _named(
+    table: Table, pattern: re.Pattern[str], used: Ints
+) -> Iterator[tuple[str, int, pd.Series]]:
+    """Each matching column's name, its number of values, and the distinct ones."""
+    for name in map(str, table.names):
+        if pattern.fullmatch(re.sub(r"[\W_]", "", name.lower())):
+            with suppress(ValueError, TypeError, LookupError):  # It need not be readable.
+                values = table.peek(name).iloc[used].dropna()
+                yield name, len(values), pd.Series(values.unique())

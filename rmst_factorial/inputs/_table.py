@@ -87,6 +87,11 @@ class Table:
             )
         return self.adopt(str(name), self._data[name], cut)
 
+    def peek(self, name: Hashable) -> pd.Series:
+        """The subset of a column that the model does not need, as it stands."""
+        series = as_series(str(name), self._data[name])
+        return series.iloc[self._rows] if self.has_subset else series
+
     def adopt(self, name: str, vector: Any, cut: bool = True) -> Column:
         """Read a vector as a column, after checking that its rows are the table's."""
         series = as_series(name, vector)

@@ -245,6 +245,7 @@ def branches(value):
         "x.between(1, 2, inclusive='right')",
         "np.isclose(x, 2)",
         "np.digitize(x, [2]) > 0",
+        "np.searchsorted(np.array([1.5]), x) > 0",
         "x.to_numpy() == 2",
         "x.values.astype(int) == 2",
         "x.where(x > 1, 0) > 0",
@@ -260,6 +261,16 @@ def test_a_missing_value_is_not_turned_into_a_known_one(code):
     names = {"is_two": is_two, "branches": branches, "array": SMALL.x.to_numpy()}
     names |= {"series": SMALL.x.sort_index(), "foreign": polars.Series(names["array"])}
     assert read(code, SMALL, **names) == (IS_TWO, ())
+
+
+def test_a_number_in_a_logical_operation_stays_missing():
+    assert sorted(read("(row >= 0) & (x * 3)", SMALL)[0]) == [0, 1, 2, 4, 5]
+
+
+@pytest.mark.parametrize("code", ["x == 1 & (row > 1)", "(row > 1) & x.notna() == 0"])
+def test_a_comparison_without_parentheses_warns(code):
+    assert "Put each comparison in parentheses" in str(read(code, SMALL)[1][0])
+    assert not read("((row > 1) & (x > 0)) == 0", SMALL)[1]
 
 
 def test_a_function_that_hides_missing_values_warns():

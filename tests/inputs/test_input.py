@@ -1,4 +1,4 @@
-"""An ordinary frame gives the same result as a clean one."""
+"""The result does not depend on the container, the dtypes or the coding of the data."""
 
 import datetime
 import enum
