@@ -14,18 +14,20 @@ from ._common.warnings import (
     SmallSampleWarning,
     ZeroVarianceWarning,
 )
-from .model import RMSTANOVA
-from .results import RMSTANOVAResults
+from .model import RMSTANOVA, RMTLANOVA
+from .results import RMSTANOVAResults, RMTLANOVAResults
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "RMSTANOVA",
+    "RMTLANOVA",
     "DataWarning",
     "FollowUpWarning",
     "OverlapWarning",
     "RMSTANOVAResults",
     "RMSTWarning",
+    "RMTLANOVAResults",
     "ResolutionWarning",
     "SmallSampleWarning",
     "ZeroVarianceWarning",

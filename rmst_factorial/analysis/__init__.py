@@ -1,8 +1,26 @@
 """Internal: a fit, and the one path from a request to its result."""
 
+from ._curves import CurvePoints, curve_points, median
+from ._estimation import fit_warnings, row_weights, sample_of
 from ._fit import Fit
-from ._horizons import vary_tau
+from ._horizons import BandResult, tau_band, vary_tau
 from ._request import OPTIONS, SELECTION, Request
 from ._result import FamilyResult, Margins
 
-__all__ = ["OPTIONS", "SELECTION", "FamilyResult", "Fit", "Margins", "Request", "vary_tau"]
+__all__ = [
+    "OPTIONS",
+    "SELECTION",
+    "BandResult",
+    "CurvePoints",
+    "FamilyResult",
+    "Fit",
+    "Margins",
+    "Request",
+    "curve_points",
+    "fit_warnings",
+    "median",
+    "row_weights",
+    "sample_of",
+    "tau_band",
+    "vary_tau",
+]

@@ -2,14 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
-from .._common.checks import choice, listing
+from .._common.checks import choice, listing, seed_from, whole
+from .._common.tasks import Runner
 from .._common.warnings import RMSTWarning, ZeroVarianceWarning
 from ..design import Family, Layout, one_hypothesis
-from ..estimation import Replicates, Sample
-from ..inference import SCALES, decide_equivalence, vanishing
+from ..estimation import (
+    METHODS,
+    Information,
+    Multiplier,
+    Replicates,
+    Sample,
+    choose_multiplier,
+    resample,
+)
+from ..inference import ADJUSTMENTS, SCALES, decide_equivalence, vanishing
 from ..inputs import Dataset, in_time_unit
+from ._estimation import fit_warnings
 from ._margins import read_claim
 from ._request import Request
 from ._result import FamilyResult, Margins
@@ -27,11 +38,55 @@ class Fit:
     seed: int
     replicates: Replicates | None
     warnings: Sequence[RMSTWarning]
+    runner: Runner
+
+    @classmethod
+    def run(
+        cls,
+        dataset: Dataset,
+        sample: Sample,
+        method: str,
+        B: int,
+        rng: object,
+        multiplier: str | Multiplier,
+        runner: Runner,
+    ) -> Self:
+        """Read the arguments of ``fit``, and draw the replicates."""
+        if isinstance(method, str) and method.lower() in ADJUSTMENTS:
+            raise ValueError(
+                f"method={method!r} is an adjustment. Fit with the default method, and "
+                f"give adjust={method.lower()!r} to multiple_comparisons."
+            )
+        method, B = choice("method", method, METHODS), whole("B", B)
+        name, draw = choose_multiplier(multiplier)
+        if method != "wild" and name != "Rademacher":
+            raise ValueError(
+                f"multiplier applies only to method='wild', not to method={method!r}."
+            )
+        seed = seed_from(rng)
+        replicates = resample(sample, method, B, seed, draw, runner)
+        found = fit_warnings(sample, dataset.layout, method, dataset.unit, dataset.landmark)
+        return cls(
+            dataset,
+            sample,
+            method,
+            name,
+            B,
+            seed,
+            replicates,
+            (*dataset.warnings, *found),
+            runner,
+        )
 
     @property
     def layout(self) -> Layout:
         """The factors, cells and causes."""
         return self.dataset.layout
+
+    @cached_property
+    def information(self) -> Information:
+        """The effective numbers of subjects, clusters and events."""
+        return Information.of(self.sample)
 
     def without_replicates(self) -> Self:
         """The same estimates, to be tested by the asymptotic method."""

@@ -1,39 +1,163 @@
-"""A family at other horizons than tau."""
+"""A family at other horizons than tau: pointwise, or as a simultaneous band."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
-from .._common.warnings import RMSTWarning
-from ..estimation import Sample, diagnose
-from ..inference import FamilyStatistics
-from ._fit import Fit
+import numpy as np
+
+from .._common.checks import listing
+from .._common.warnings import FollowUpWarning, RMSTWarning, SmallSampleWarning
+from ..estimation import (
+    Information,
+    Replicates,
+    Sample,
+    events_needed,
+    require_unbroken_curves,
+    resample_horizons,
+)
+from ..inference import (
+    BandStatistics,
+    FamilyStatistics,
+    band,
+    degenerate_replicates,
+    too_few_replicates,
+)
+from ._estimation import fit_warnings
+from ._fit import Fit, omissions
 from ._request import Request
 
-_SENSITIVITY_POINTS = 40
+_HORIZONS = 40
+
+#: A default band starts once each of its estimates has this many events.
+_FIRST_EVENTS = 10
+
+#: The most rows, and the most estimates, times horizons in an asymptotic band.
+_MAX_NORMAL = 3000
+
+
+@dataclass(frozen=True)
+class BandResult:
+    """A request with its answer at ascending horizons."""
+
+    fit: Fit
+    request: Request
+    taus: Sequence[float]
+    statistics: BandStatistics
+    warnings: Sequence[RMSTWarning]
+
+    def at_level(self, alpha: float | None) -> "BandResult":
+        """The same band at another level."""
+        if alpha is None or alpha == self.request.alpha:
+            return self
+        return tau_band(self.fit, replace(self.request, alpha=alpha), self.taus, read=False)
 
 
 def vary_tau(
     fit: Fit, request: Request, taus: Iterable[Any] | None
 ) -> tuple[dict[float, FamilyStatistics], list[RMSTWarning]]:
     """Estimate a family at other horizons, with the warnings for the largest."""
-    dataset = fit.dataset
-    request.procedure("asymptotic", fit.sample.estimates, None).require_rank_one(
-        "plot_tau_sensitivity"
-    )
-    grid = dataset.read_taus(
-        fit.sample.tau_grid(_SENSITIVITY_POINTS) if taus is None else taus
-    )
+    _require_rank_one(fit, request, "plot_tau_sensitivity")
+    grid = fit.dataset.read_taus(fit.sample.tau_grid(_HORIZONS) if taus is None else taus)
     if len(grid) < 2:
         raise ValueError(f"taus must be a list of at least two times, not {taus!r}.")
-    found = {}
-    for tau in grid:
-        subjects = dataset.with_tau(tau).subjects
-        windows = [replace(c.window, tau=tau) for c in fit.sample.cells]
-        sample = Sample.split(subjects.time, subjects.event, subjects.cell, windows)
-        found[tau] = request.procedure("asymptotic", sample.estimates, None).test(
-            request.values
+    sample, warnings = _up_to(fit, grid[-1])
+    found = {
+        tau: request.procedure("asymptotic", estimates, None).test(request.values)
+        for tau, estimates in zip(grid, sample.estimates_at(grid), strict=True)
+    }
+    return found, warnings
+
+
+def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> BandResult:
+    """Test a family jointly at several horizons."""
+    if fit.method not in ("groupwise", "asymptotic"):
+        raise ValueError(
+            f"tau_band needs the joint distribution over horizons, which method="
+            f"{fit.method!r} does not give here. Fit with method='groupwise' or "
+            "'asymptotic'."
         )
-    if grid[-1] <= dataset.tau:  # The fit has warned already.
-        return found, []
-    return found, diagnose(sample, fit.layout.labels, dataset.unit)
+    _require_rank_one(fit, request, "tau_band")
+    grid = (
+        _default_grid(fit, request)
+        if taus is None
+        else fit.dataset.read_taus(taus)
+        if read
+        else taus
+    )
+    sample, warnings = _up_to(fit, grid[-1])
+    replicates: Sequence[Replicates | None] = [None] * len(grid)
+    across = None
+    if fit.method == "groupwise":
+        replicates = resample_horizons(sample, grid, fit.B, fit.seed, fit.runner)
+        warnings += too_few_replicates(fit.B, 1, request.alpha)
+    else:
+        size = max(len(request.family), len(sample.horizons))
+        if size * len(grid) > _MAX_NORMAL:
+            raise ValueError(
+                f"An asymptotic band of this family takes at most {_MAX_NORMAL // size} "
+                f"horizons, not {len(grid)}. Give fewer in taus=, or fit with "
+                "method='groupwise'."
+            )
+        across = sample.covariance_across(grid)
+    pairs = zip(sample.estimates_at(grid), replicates, strict=True)
+    statistics = band(
+        [request.procedure(fit.method, *pair) for pair in pairs], request.values, across
+    )
+    if statistics.degenerate:
+        warnings += degenerate_replicates(
+            ["the whole band"],
+            "Start it at a later horizon, or leave out the cells or causes with few "
+            "events.",
+        )
+    if grid[0] < fit.dataset.tau:
+        warnings += _at_first_horizon(fit, request, grid[0])
+    return BandResult(fit, request, grid, statistics, [*omissions(request), *warnings])
+
+
+def _require_rank_one(fit: Fit, request: Request, purpose: str) -> None:
+    request.procedure("asymptotic", fit.sample.estimates, None).require_rank_one(purpose)
+
+
+def _up_to(fit: Fit, tau: float) -> tuple[Sample, list[RMSTWarning]]:
+    """The sample up to another horizon, and the warnings that the fit has not given."""
+    dataset = fit.dataset
+    if tau <= dataset.tau:
+        return fit.sample if tau == dataset.tau else fit.sample.at(tau), []
+    sample = fit.sample.at(tau)
+    require_unbroken_curves(sample, fit.layout.labels, dataset.landmark or 0.0)
+    found = fit_warnings(sample, fit.layout, fit.method, dataset.unit, dataset.landmark)
+    return sample, [w for w in found if isinstance(w, FollowUpWarning)]
+
+
+def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarning]:
+    """Warn of too few events where the band begins."""
+    needed = events_needed(fit.method)
+    few = (
+        Information.of(fit.sample, tau).events < needed * (1 - 1e-9)
+    ) & request.family.involved
+    if not few.any():
+        return []
+    names = listing(compress(fit.layout.parameters, few), quote=False)
+    return [
+        SmallSampleWarning(
+            f"There are fewer than {needed} events before the first horizon, {tau:.7g}, "
+            f"in {names}. The band may miss its level.",
+            "Start taus= later, or leave it out for a grid that starts late enough.",
+        )
+    ]
+
+
+def _default_grid(fit: Fit, request: Request) -> list[float]:
+    """Even steps to tau, from where each estimate of the family has enough events."""
+    sample, needed = fit.sample, max(_FIRST_EVENTS, events_needed(fit.method))
+    grid = np.linspace(fit.dataset.start, sample.tau, 201)[1:]
+
+    def enough(tau: float) -> bool:
+        events = Information.of(sample, tau).events[request.family.involved]
+        return bool(events.min() >= needed * (1 - 1e-9))
+
+    first = grid[min(bisect_left(grid, True, key=enough), len(grid) - 1)]
+    return np.unique(np.linspace(first, sample.tau, _HORIZONS)).tolist()

@@ -1,7 +1,7 @@
 """What is to be tested, and how. A fit and a simulation both start from here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Self
 
 from .._common.arrays import Bools, Floats
@@ -28,7 +28,8 @@ class Request:
     alpha: float = 0.05
     adjust: str | None = None
     alternative: str = "two-sided"
-    omitted: Sequence[str] = field(default=())  # Hypotheses whose ratio is undefined.
+    has_value: bool = False  # The user gave a null value.
+    omitted: Sequence[str] = ()  # Hypotheses whose ratio is undefined.
 
     @classmethod
     def read(
@@ -69,6 +70,7 @@ class Request:
             probability("alpha", alpha),
             None if adjust is None else choice("adjust", adjust, ADJUSTMENTS),
             choice("alternative", alternative, ALTERNATIVES),
+            value is not None or any(h.value is not None for h in family.hypotheses),
             omitted,
         )
 

@@ -1,12 +1,17 @@
-"""Internal: from arrays to Kaplan-Meier curves, RMSTs, variances and replicates."""
+"""Internal: from arrays to curves, estimates, covariances and replicates."""
 
+from ._cell import Cell
 from ._covariance import Covariance, DiagonalCovariance, FullCovariance
 from ._diagnostics import diagnose
+from ._entry import require_unbroken_curves, thin_risk_sets
 from ._estimates import Estimates, Replicates
 from ._integral import cumulative_integral
 from ._kaplan_meier import RiskTable
-from ._resampling import METHODS, resample
-from ._sample import Cell, Sample
+from ._resampling import METHODS, resample, resample_horizons
+from ._sample import Curve, Sample
+from ._small_samples import Information, events_needed, small_samples
+from ._split import members, split
+from ._weighted_sample import WeightedSample
 from ._wild import Multiplier, choose_multiplier
 from ._window import Window
 
@@ -14,16 +19,26 @@ __all__ = [
     "METHODS",
     "Cell",
     "Covariance",
+    "Curve",
     "DiagonalCovariance",
     "Estimates",
     "FullCovariance",
+    "Information",
     "Multiplier",
     "Replicates",
     "RiskTable",
     "Sample",
+    "WeightedSample",
     "Window",
     "choose_multiplier",
     "cumulative_integral",
     "diagnose",
+    "events_needed",
+    "members",
+    "require_unbroken_curves",
     "resample",
+    "resample_horizons",
+    "small_samples",
+    "split",
+    "thin_risk_sets",
 ]

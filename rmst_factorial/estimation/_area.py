@@ -77,7 +77,32 @@ def rmst_and_variance(
 
 def rmst_from_slots(counts: Ints, clock: Floats) -> tuple[Floats, Floats]:
     """Return RMSTs and variances from columns of `RiskTable.slots` counts."""
+    return rmst_and_variance(*_events_and_at_risk(counts), clock[:, None])
+
+
+def rmst_at_horizons(counts: Ints, clock: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """The same at several horizons, with a row for each of their clocks `ends`."""
+    onward, weights = areas_and_weights(*_events_and_at_risk(counts), clock[:, None])
+    # The area from a step to a horizon is that to tau, less the area beyond the horizon.
+    onward = np.vstack(
+        [clock[0] + onward[:1].sum(axis=0), onward, np.zeros(counts.shape[1])]
+    )
+    edges = np.append(0, clock)
+    step = np.searchsorted(edges, ends) - 1
+    share = ((ends - edges[step]) / (edges[step + 1] - edges[step]))[:, None]
+    beyond = (1 - share) * onward[step] + share * onward[step + 1]
+    earlier = (clock[:-1] < ends[:, None]).astype(float)
+    total = earlier @ weights
+    weights *= onward[1:-1]
+    first = earlier @ weights
+    weights *= onward[1:-1]
+    second = earlier @ weights
+    variances = second - beyond * (2 * first - beyond * total)
+    return onward[0] - beyond, np.where(variances > 1e-14 * second, variances, 0)
+
+
+def _events_and_at_risk(counts: Ints) -> tuple[Floats, Ints]:
     events = counts[1::2].astype(float)
     at_risk = counts[2::2] + counts[1::2]
     accumulate(np.add, at_risk[::-1])
-    return rmst_and_variance(events, at_risk, clock[:, None])
+    return events, at_risk

@@ -3,40 +3,50 @@
 from collections.abc import Sequence
 from decimal import ROUND_DOWN, Context
 
+import numpy as np
+
 from .._common.checks import listing
 from .._common.warnings import FollowUpWarning, RMSTWarning, ZeroVarianceWarning
-from ._sample import Cell, Sample
+from ._sample import Sample
 
 
 def diagnose(
-    sample: Sample, labels: Sequence[str], unit: str | None = None
+    sample: Sample,
+    labels: Sequence[str],
+    unit: str | None = None,
+    parameters: Sequence[str] = (),
 ) -> list[RMSTWarning]:
-    """Find the cells whose follow-up is too short or whose variance is zero."""
-    tau = sample.cells[0].window.tau
-    cells = list(zip(labels, sample.cells, strict=True))
+    """Find cells whose follow-up is too short, and estimates whose variance is zero.
+
+    `labels` names the cells, and `parameters` the estimates if they are not the cells.
+    """
     found: list[RMSTWarning] = []
     if short := [
         f"{label} (at {_rounded_down(cell.last_time)})"
-        for label, cell in cells
-        if cell.supported_tau < tau
+        for label, cell in zip(labels, sample.cells, strict=True)
+        if cell.supported_tau < sample.tau
     ]:
+        bias = "understate the time lost" if sample.lost else "overstate the RMST"
         found.append(
             FollowUpWarning(
-                f"Follow-up ends before tau={tau:.10g} with the curve above zero in "
+                f"Follow-up ends before tau={sample.tau:.10g} with the curve above zero in "
                 f"{listing(short, 12, quote=False)}. Such a curve is carried forward "
-                "flat, which tends to overstate the RMST. The largest tau that all "
-                f"cells support is {_rounded_down(sample.supported_tau)}"
-                + (f" {unit}." if unit else ".")
+                f"flat, which tends to {bias}.",
+                "The largest tau that all cells support is "
+                f"{_rounded_down(sample.supported_tau)}" + (f" {unit}." if unit else "."),
             )
         )
     if constant := [
-        f"{label} ({_why_constant(cell)})" for label, cell in cells if not cell.variance
+        f"{(parameters or labels)[index]} ({_why_constant(sample, index)})"
+        for index in np.flatnonzero(sample.estimates.variances == 0).tolist()
     ]:
         found.append(
             ZeroVarianceWarning(
-                f"The estimated variance is zero in {listing(constant, 12, quote=False)}"
-                ". Tests and intervals treat such an RMST as known exactly and "
-                "understate the uncertainty. Consider merging levels or a later tau."
+                f"The estimated variance is zero in {listing(constant, 12, quote=False)}. "
+                "Tests and intervals treat such "
+                f"{'a time lost' if sample.lost else 'an RMST'} as known exactly and "
+                "understate the uncertainty.",
+                "Consider merging levels or a later tau.",
             )
         )
     return found
@@ -48,9 +58,13 @@ def _rounded_down(time: float) -> str:
     return f"{float(digits):.10g}"
 
 
-def _why_constant(cell: Cell) -> str:
+def _why_constant(sample: Sample, index: int) -> str:
+    cell = sample.cells[index // sample.causes]
     if cell.size == 1:
         return "one subject"
-    if not len(cell.table.times):
+    events = cell.events_by_cause(sample.causes, np.nextafter(sample.tau, 0))
+    if not events[index % sample.causes]:
         return "no event before tau"
+    if sample.complications:
+        return "its subjects or clusters all give the same estimate"
     return "no area under the curve after its first event"

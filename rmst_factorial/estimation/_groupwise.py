@@ -1,54 +1,94 @@
-"""The groupwise bootstrap: draw each cell's subjects with replacement (section 2.4)."""
+"""The groupwise bootstrap: draw each cell's subjects with replacement (section 2.4).
+
+A scheme for several horizons takes them all from the same draws, and returns arrays with
+a first axis for the horizons.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from .._common.arrays import Floats, Ints, blocks
-from ._area import BLOCK, best_order, rmst_from_slots
-from ._sample import Cell, Sample
+from ._area import BLOCK, rmst_at_horizons, rmst_from_slots
+from ._drawing import Urn
+from ._sample import Sample
 
-#: One binomial draw costs about as much as drawing and counting this many subjects.
-_SUBJECTS_PER_SLOT = 10
+#: The weighted estimator holds a dozen arrays of this size, which should stay in the cache.
+_BLOCK_PER_CELL = 2**16
 
 
 class Groupwise:
     """A replicate is a vector of counts over each cell's slots."""
 
-    linear = False
+    linear = full = lost = False
 
-    def __init__(self, sample: Sample) -> None:
-        self.cells = [_Urn(cell) for cell in sample.cells]
-        self.centres = sample.estimates.values
-        self.cost = sum(cell.cost for cell in self.cells)
+    def __init__(self, sample: Sample, taus: Sequence[float] | None = None) -> None:
+        self.urns = [Urn(cell.table.slots()) for cell in sample.cells]
+        self.clocks = [cell.clock for cell in sample.cells]
+        self.cost = sum(urn.cost for urn in self.urns)
+        self.ends = None if taus is None else sample.remaining(taus)[1]
+        if taus is None:
+            estimates = sample.estimates
+            self.centres = (
+                estimates.horizons - estimates.values if sample.lost else estimates.values
+            )
+        else:
+            slots = [urn.slots[:, None] for urn in self.urns]
+            self.centres = np.hstack(
+                [self._estimate(*pair)[0] for pair in enumerate(slots)]
+            )
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[Floats, Floats]:
         """Return centred RMSTs and variances, with one row for each cell."""
-        rmst, variance = np.empty((2, len(self.cells), size))
-        for row, cell in enumerate(self.cells):
-            for block in blocks(size, cell.cost, BLOCK):
-                counts = cell.draw_counts(rng, block.stop - block.start)
-                rmst[row, block], variance[row, block] = rmst_from_slots(counts, cell.clock)
-        return rmst - self.centres[:, None], variance
+        rmst, variance = np.empty((2, *self.centres.shape, size))
+        for row, urn in enumerate(self.urns):
+            for block in blocks(size, urn.cost, BLOCK):
+                counts = urn.draw_counts(rng, block.stop - block.start)
+                rmst[..., row, block], variance[..., row, block] = self._estimate(
+                    row, counts
+                )
+        rmst -= self.centres[..., None]
+        return rmst, variance
+
+    def _estimate(self, cell: int, counts: Ints) -> tuple[Floats, Floats]:
+        if self.ends is None:
+            return rmst_from_slots(counts, self.clocks[cell])
+        return rmst_at_horizons(counts, self.clocks[cell], self.ends[cell])
 
 
-class _Urn:
-    """The slots of one cell, and the cheaper of two ways to fill them."""
+class WeightedGroupwise:
+    """A replicate is a vector of counts over the units of the weighted estimator."""
 
-    def __init__(self, cell: Cell) -> None:
-        self.clock = cell.clock
-        self.size = cell.size
-        self.slots = cell.table.slots()
-        self.cost = min(cell.size, _SUBJECTS_PER_SLOT * len(self.slots))
-        self.slot_of_subject = np.arange(len(self.slots), dtype=np.int32).repeat(self.slots)
+    linear, lost = False, True
 
-    def draw_counts(self, rng: np.random.Generator, size: int) -> Ints:
-        if self.cost < self.size:
-            return rng.multinomial(self.size, self.slots / self.size, size).T
-        drawn = self.slot_of_subject.take(rng.integers(self.size, size=size * self.size))
-        # A sparse matrix adds up repeated entries. That is bincount for every replicate
-        # at once and, unlike bincount, it lets other threads run.
-        starts = np.arange(size + 1, dtype=np.int32) * self.size
-        counts = sparse.csr_array(
-            (np.ones_like(drawn), drawn, starts), (size, len(self.slots))
-        ).toarray()
-        return np.asarray(counts.T, order=best_order(self.size, size))
+    def __init__(self, sample: Sample, taus: Sequence[float] | None = None) -> None:
+        self.estimator, self.full = sample.estimator, sample.estimator.correlated
+        self.urns = [Urn(stratum.counts) for stratum in self.estimator.strata]
+        remaining = sample.remaining([sample.tau] if taus is None else taus)[0]
+        self.horizons = [
+            {cell: times[:, index : index + 1] for cell, times in enumerate(remaining)}
+            for index in range(remaining[0].shape[1])
+        ]
+        observed = self.estimator.observed()
+        centres = np.array([observed.losses(times)[0][:, 0] for times in self.horizons])
+        self.centres = centres[0] if taus is None else centres
+        self.cost = max(self.estimator.cost, sum(urn.cost for urn in self.urns))
+
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Floats, Floats]:
+        """Return centred times lost, and their variances or covariance matrices."""
+        width = self.centres.shape[-1]
+        losses = np.empty((len(self.horizons), width, size))
+        covariances = np.empty((len(self.horizons), *[width] * (1 + self.full), size))
+        for block in blocks(
+            size, self.cost, _BLOCK_PER_CELL * min(len(self.estimator.groups), 32)
+        ):
+            counts = [urn.draw_counts(rng, block.stop - block.start) for urn in self.urns]
+            resample = self.estimator.resample(counts)
+            for index, remaining in enumerate(self.horizons):
+                losses[index, :, block], covariances[index, ..., block] = resample.losses(
+                    remaining
+                )
+        losses -= self.centres[..., None]
+        return (
+            (losses[0], covariances[0]) if self.centres.ndim == 1 else (losses, covariances)
+        )

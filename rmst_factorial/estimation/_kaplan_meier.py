@@ -21,11 +21,23 @@ class RiskTable:
     size: int
 
     @classmethod
-    def count(cls, time: Floats, event: Bools) -> Self:
-        """Tabulate subjects given in any order."""
+    def count(
+        cls,
+        time: Floats,
+        event: Bools,
+        counts: Ints | None = None,
+        entry: Floats | None = None,
+    ) -> Self:
+        """Tabulate rows given in any order, each of which stands for `counts` subjects."""
         times, events = np.unique(time[event], return_counts=True)
-        at_risk = len(time) - np.searchsorted(np.sort(time), times)
-        return cls(times, events, at_risk, len(time))
+        if counts is not None:
+            events = -np.diff(at_or_after(time[event], counts[event], times), append=0)
+        at_risk = at_or_after(time, counts, times)
+        if entry is not None:
+            at_risk -= at_or_after(entry, counts, times)
+        return cls(
+            times, events, at_risk, len(time) if counts is None else int(counts.sum())
+        )
 
     def before(self, tau: float) -> Self:
         """Keep the event times that bear on the area up to `tau`."""
@@ -54,3 +66,12 @@ class RiskTable:
         remaining[1:-1:2] = self.at_risk
         remaining[2:-1:2] = self.at_risk - self.events
         return remaining[:-1] - remaining[1:]
+
+
+def at_or_after(values: Floats, counts: Ints | None, times: Floats) -> Ints:
+    """Count the subjects whose value is at least each of `times`."""
+    if counts is None:
+        return len(values) - np.searchsorted(np.sort(values), times)
+    order = np.argsort(values)
+    before = np.append(0, np.cumsum(counts[order]))
+    return before[-1] - before[np.searchsorted(values[order], times)]

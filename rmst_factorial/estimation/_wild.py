@@ -8,7 +8,8 @@ import numpy as np
 from .._common.arrays import Floats, blocks
 from .._common.checks import choice
 from ._area import BLOCK, areas_and_weights
-from ._sample import Cell, Sample
+from ._cell import Cell
+from ._sample import Sample
 
 Multiplier = Callable[[np.random.Generator, tuple[int, int]], Any]
 
@@ -16,7 +17,7 @@ Multiplier = Callable[[np.random.Generator, tuple[int, int]], Any]
 class Wild:
     """A replicate is a random linear combination of the events' influences."""
 
-    linear = True
+    linear, full, lost = True, False, False
 
     def __init__(self, sample: Sample, multiplier: Multiplier) -> None:
         self.multiplier = multiplier

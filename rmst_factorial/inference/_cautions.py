@@ -27,13 +27,10 @@ def too_few_replicates(B: int, tests: int, alpha: float) -> list[RMSTWarning]:
     ]
 
 
-def degenerate_replicates(labels: Sequence[str], method: str) -> list[RMSTWarning]:
+def degenerate_replicates(labels: Sequence[str], advice: str) -> list[RMSTWarning]:
     """Warn that replicates without variance decide the critical values of `labels`."""
     if not labels:
         return []
-    advice = "Merge levels, or choose a later tau."
-    if method != "permutation":
-        advice = "Compare such cells with method='permutation', or merge levels."
     return [
         SmallSampleWarning(
             "Events are so few that many replicates have a cell without any, and these "

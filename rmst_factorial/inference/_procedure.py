@@ -124,7 +124,7 @@ class Procedure:
         level, critical = self.critical_scores(interval_alpha)
         estimates, lower, upper = (
             np.where(single, scaled.to_user(column), np.nan)
-            for column in (estimates, *self._intervals(estimates, critical))
+            for column in (estimates, *self.intervals(estimates, critical))
         )
         errors = np.where(single, self.errors, np.nan)
         pvalues = np.clip(local, self.null.floor, 1)
@@ -169,12 +169,13 @@ class Procedure:
             1 if self.adjust == "none" else len(self.family),
         )
         tail = B * (self.alpha / tests if math.isnan(level) else level)
+        advice = "Compare such cells with method='permutation', or merge levels."
+        if self.scaled.method == "permutation":
+            advice = "Merge levels, or choose a later tau."
         decided = self.null.degenerate() >= max(tail / 2, 1)
         return [
             *too_few_replicates(B, tests, self.alpha),
-            *degenerate_replicates(
-                list(compress(self.family.labels, decided)), self.scaled.method
-            ),
+            *degenerate_replicates(list(compress(self.family.labels, decided)), advice),
         ]
 
     def require_rank_one(self, purpose: str) -> None:
@@ -186,7 +187,8 @@ class Procedure:
                 "instead, for example with contrast='dunnett' and factor=."
             )
 
-    def _intervals(self, estimates: Floats, critical: Floats) -> tuple[Floats, Floats]:
+    def intervals(self, estimates: Floats, critical: Floats) -> tuple[Floats, Floats]:
+        """The limits on the testing scale that go with the `critical` scores."""
         finite = ~np.isinf(critical)
         half = np.where(finite, np.where(finite, critical, 0) * self.errors, critical)
         unbounded = np.where(np.isnan(critical), np.nan, np.inf)

@@ -2,7 +2,7 @@
 
 from .._common.checks import listing
 from .._common.warnings import RMSTWarning, ZeroVarianceWarning
-from ..estimation import Sample, Window, diagnose
+from ..estimation import Window, diagnose, split
 from ..inputs import Dataset
 from ._distributions import StepCurve
 from ._mechanism import Mechanism
@@ -21,7 +21,7 @@ def read_pilot(pilot: Dataset, null: bool) -> tuple[Mechanism, list[RMSTWarning]
             "the distributions that you expect, for example as PiecewiseExponential."
         )
     windows = [Window(pilot.tau)] * len(layout.cells)
-    sample = Sample.split(subjects.time, subjects.event, subjects.cell, windows)
+    sample = split(subjects, windows, layout.labels)
     sources = [sample.pooled()] * len(windows) if null else sample.cells
     end = float(subjects.time.max())
     populations = [

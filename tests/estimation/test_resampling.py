@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from rmst_factorial import RMSTANOVA
-from rmst_factorial.estimation import _groupwise, _permutation, _resampling
+from rmst_factorial.estimation import _drawing, _resampling
 
 from .. import oracle
 from ..helpers import model, quiet, replicates_of, synthetic
@@ -63,10 +63,10 @@ def test_groupwise(ties, B):
 
 def test_groupwise_with_heavy_ties(monkeypatch):
     data = synthetic(n=150, ties=True, a="xy")
-    drawn = spy(monkeypatch, _groupwise._Urn, "draw_counts")
+    drawn = spy(monkeypatch, _drawing.Urn, "draw_counts")
     results = model(data, "a").fit("groupwise", 20, rng=3)
     for cell, (_, rows) in enumerate(data.groupby("a")):
-        urn = _groupwise._Urn(results.model._sample.cells[cell])
+        urn = _drawing.Urn(results.model._sample.cells[cell].table.slots())
         assert urn.cost < urn.size
         resamples = [subjects_for(c, urn.slots, in_time_order(rows)) for c in drawn[cell].T]
         assert_replicates(results, cell, resamples, results.params.iloc[cell])
@@ -76,7 +76,7 @@ def test_groupwise_with_heavy_ties(monkeypatch):
 @pytest.mark.parametrize("B", [4, 60])
 def test_permutation(monkeypatch, ties, B):
     data = synthetic(n=12, ties=ties, a="xyz").iloc[5:]
-    dealt = spy(monkeypatch, _permutation.Permutation, "_deal_subjects")
+    dealt = spy(monkeypatch, _drawing.Deck, "deal_subjects")
     results = model(data, "a").fit("permutation", B, rng=3)
     assert (np.sort(np.hstack(dealt[0])) == np.arange(31)).all()
     pooled = oracle.rmst(data.time, data.event, TAU)[0]
@@ -89,7 +89,7 @@ def test_permutation(monkeypatch, ties, B):
 
 def test_permutation_with_heavy_ties(monkeypatch):
     data = synthetic(n=150, ties=True, a="xyz").iloc[40:]
-    dealt = spy(monkeypatch, _permutation.Permutation, "_deal_slots")
+    dealt = spy(monkeypatch, _drawing.Deck, "deal_counts")
     results = model(data, "a").fit("permutation", 12, rng=3)
     slots = results.model._sample.pooled().table.slots()
     assert (sum(dealt[0]) == slots[:, None]).all()
@@ -101,14 +101,15 @@ def test_permutation_with_heavy_ties(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("method", "module"), [("groupwise", _groupwise), ("permutation", _permutation)]
+    ("method", "cost"),
+    [("groupwise", "_PER_BINOMIAL"), ("permutation", "_PER_HYPERGEOMETRIC")],
 )
 def test_drawing_slots_and_drawing_subjects_have_one_distribution(
-    monkeypatch, method, module
+    monkeypatch, method, cost
 ):
     tied = model(synthetic(n=150, ties=True, a="xyz"), "a")
     by_slot = replicates_of(tied.fit(method, 4000, rng=1))
-    monkeypatch.setattr(module, "_SUBJECTS_PER_SLOT", 10**6)
+    monkeypatch.setattr(_drawing, cost, 10**6)
     by_subject = replicates_of(tied.fit(method, 4000, rng=2))
     for first, second in zip(np.hstack(by_slot).T, np.hstack(by_subject).T, strict=True):
         assert stats.ks_2samp(first, second).pvalue > 1e-3
@@ -186,14 +187,14 @@ class FewKeys:
 
 @pytest.mark.parametrize("rng", [np.random.default_rng(0), FewKeys()])
 def test_every_split_is_equally_likely(rng):
-    dealt = _permutation._shuffled(rng, 30_000, np.array([2, 3, 5]))
+    dealt = _drawing.shuffled(rng, 30_000, np.array([2, 3, 5]))
     splits = Counter((frozenset(row[:2]), row[2]) for row in dealt.tolist())
     assert len(splits) == 30
     assert stats.chisquare(list(splits.values())).pvalue > 1e-3
 
 
 def test_large_samples_are_dealt_with_wide_keys():
-    dealt = _permutation._shuffled(np.random.default_rng(0), 3, np.array([30_000, 70_000]))
+    dealt = _drawing.shuffled(np.random.default_rng(0), 3, np.array([30_000, 70_000]))
     assert (np.sort(dealt) == np.arange(70_000)).all()
     assert stats.kstest(dealt[0, :30_000] / 70_000, "uniform").pvalue > 1e-3
 

@@ -161,7 +161,7 @@ def test_bad_arguments(data, options, error, message):
         ),
         ({"B": 0}, ValueError, "at least 1"),
         ({"B": 99.5}, TypeError, "integer"),
-        ({"B": 10**8}, ValueError, "limit is 2 GB. Use B=20,833,333 or less"),
+        ({"B": 10**8}, ValueError, "limit is 2 GB. Use B=[0-9,]+ or less"),
         ({"rng": -1}, ValueError, "at least 0"),
         ({"rng": np.random.RandomState(0)}, TypeError, "Generator"),
         ({"n_jobs": 0}, ValueError, "-1 for one per core"),

@@ -144,4 +144,4 @@ def _numbers_at_risk(ax: Axes, cells: Sequence[Cell], stubs: Sequence[str]) -> N
         put(stub, 0, gap + 14, down, ha="right")
         put("\N{BLACK SQUARE}", 0, gap, down, ha="right", color=line_style(index)["color"])
         for tick in ticks:
-            put(str(cell.at_risk(tick)), tick, 0, down, ha="center")
+            put(str(cell.at_risk(np.array([tick]))[0]), tick, 0, down, ha="center")

@@ -1,28 +1,10 @@
 """The summary of a whole fit."""
 
-import pandas as pd
-
-from ...analysis import FamilyResult, Fit
+from ...analysis import FamilyResult
 from .. import _numbers, _wording
+from .._frames import cell_frame
 from . import _columns
 from ._summary import Summary, Table
-
-
-def cell_frame(fit: Fit) -> pd.DataFrame:
-    """Counts and estimates by cell."""
-    cells, estimates = fit.sample.cells, fit.sample.estimates
-    return pd.DataFrame(
-        {
-            "n": [cell.size for cell in cells],
-            "events": [cell.events for cell in cells],
-            "at_risk": [cell.at_risk(fit.dataset.tau) for cell in cells],
-            "last_time": [cell.last_time for cell in cells],
-            "rmst": estimates.values,
-            "std_err": estimates.errors,
-        },
-        index=list(fit.layout.labels),
-        copy=True,
-    )
 
 
 def fit_summary(

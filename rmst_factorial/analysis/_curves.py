@@ -1,0 +1,81 @@
+"""Points of the curves with their intervals, and the median."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from .._common.arrays import Floats, Ints
+from ..estimation import Sample
+
+#: A curve this close to one half is at one half.
+_AT_HALF = 1e-9
+
+#: The search for a median's limits takes this many steps at a time.
+_SEARCH = 256
+
+
+@dataclass(frozen=True)
+class CurvePoints:
+    """A cell's survival, or one row for each cause's cumulative incidence, at `times`.
+
+    The intervals are pointwise. After the end of follow-up all are NaN.
+    """
+
+    times: Floats
+    at_risk: Ints
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+
+def curve_points(
+    sample: Sample, cell: int, times: Floats | None, alpha: float
+) -> CurvePoints:
+    """Evaluate a cell's curves; by default at its event times."""
+    curve, subjects = sample.curve(cell), sample.cells[cell]
+    times = curve.times if times is None else times
+    steps = curve.steps(times)
+    values = (curve.incidence if sample.lost else curve.survival[None])[:, steps]
+    lower, upper = _log_log(values, sample.curve_errors(cell, steps), alpha)
+    if not sample.lost:  # Greenwood's formula says nothing once the curve is at zero.
+        lower, upper = (np.where(values > 0, limit, np.nan) for limit in (lower, upper))
+    known = times <= subjects.supported_tau
+    values, lower, upper = (np.where(known, x, np.nan) for x in (values, lower, upper))
+    return CurvePoints(times, subjects.at_risk(times), values, lower, upper)
+
+
+def median(sample: Sample, cell: int, alpha: float) -> tuple[float, float, float]:
+    """Where the curve and its two limits reach one half; NaN if they do not."""
+    curve = sample.curve(cell)
+    times, survival = curve.times, curve.survival[1:]
+    found = [_crossing(times, survival), np.nan, np.nan]
+    for side in (0, 1):
+        # The jackknife costs a pass over the cell for each step, so narrow the search.
+        steps = np.flatnonzero(survival > 0)
+        while len(steps) > (np.inf if sample.rows[cell].alike else 4 * _SEARCH):
+            probes = np.linspace(0, len(steps) - 1, _SEARCH).astype(int)
+            errors = sample.curve_errors(cell, steps[probes] + 1)[0]
+            below = _log_log(survival[steps[probes]], errors, alpha)[side] <= 0.5
+            first = int(np.argmax(below)) if below.any() else _SEARCH - 1
+            steps = steps[probes[max(first - 2, 0)] : probes[first] + 2]
+        limits = _log_log(survival[steps], sample.curve_errors(cell, steps + 1)[0], alpha)
+        found[1 + side] = _crossing(times[steps], limits[side])
+    return found[0], found[1], found[2]
+
+
+def _crossing(times: Floats, values: Floats) -> float:
+    """The first time at or below one half; the middle of a stretch at exactly one half."""
+    reached, passed = times[values <= 0.5 + _AT_HALF], times[values < 0.5 - _AT_HALF]
+    if not len(reached):
+        return np.nan
+    return float((reached[0] + passed[0]) / 2 if len(passed) else reached[0])
+
+
+def _log_log(values: Floats, errors: Floats, alpha: float) -> tuple[Floats, Floats]:
+    """Limits that are symmetric on the scale of log(-log p)."""
+    inside = (values > 0) & (values < 1 - 1e-15)
+    safe = np.where(inside, values, 0.5)
+    spread = special.ndtri(alpha / 2) * errors / (safe * np.log(safe))
+    power = np.exp(np.minimum(np.where(inside, spread, 0), 700))
+    return values**power, values ** (1 / power)
