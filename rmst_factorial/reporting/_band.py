@@ -1,11 +1,20 @@
 """The result of ``tau_band``."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..analysis import BandResult
+from .plots._horizons import plot_band
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,3 +57,9 @@ class TauBand:
                 "reject": statistics.reject.ravel(),
             }
         )
+
+    def plot(
+        self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
+    ) -> Figure:
+        """Draw the band against tau, on `ax` if it is given, and return the figure."""
+        return plot_band(self._result, ax, labels)

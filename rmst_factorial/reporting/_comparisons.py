@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -174,9 +175,11 @@ class MultipleComparisons(Displayable):
             tables.append(_columns.null_hypotheses(result))
         return Summary("Multiple comparisons" if title is None else title, tables, notes)
 
-    def plot(self, ax: Axes | None = None) -> Figure:
+    def plot(
+        self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
+    ) -> Figure:
         """Draw a forest plot, on `ax` if it is given, and return the figure."""
-        return plot_forest(self._result, ax)
+        return plot_forest(self._result, ax, labels)
 
 
 @dataclass(frozen=True)

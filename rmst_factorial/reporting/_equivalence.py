@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -103,9 +104,11 @@ class EquivalenceTest(Displayable):
             )
         return Summary(f"{name} tests" if title is None else title, tables, notes)
 
-    def plot(self, ax: Axes | None = None) -> Figure:
+    def plot(
+        self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
+    ) -> Figure:
         """Draw a forest plot with the margins, on `ax` if given; return the figure."""
-        return plot_forest(self._result, ax, self._bounds, _NAMES[self._margins.kind])
+        return plot_forest(self._result, ax, labels)
 
     def _statements(self) -> tuple[str, str]:
         """The null hypothesis and the claim."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,12 +19,11 @@ if TYPE_CHECKING:
 
 
 def plot_forest(
-    result: FamilyResult,
-    ax: Axes | None,
-    bounds: tuple[Floats, Floats] | None = None,
-    claim: str | None = None,
+    result: FamilyResult, ax: Axes | None, names: Mapping[Any, Any] | None
 ) -> Figure:
-    """Draw one row for each hypothesis, with an equivalence test's `bounds` if given."""
+    """Draw one row for each hypothesis, with an equivalence test's margins."""
+    margins = result.margins
+    bounds, claim = margins and (margins.low, margins.high), margins and margins.kind
     statistics = result.statistics
     labels = [wrapped(label, 50) for label in result.family.labels]
     figures = _figures(result)
