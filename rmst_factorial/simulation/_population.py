@@ -53,12 +53,20 @@ class Population:
 
     def censoring_rate(self) -> float:
         """The probability of being censored, at any time."""
+        return 1 - self._seen_above(0.0)
+
+    def event_rate(self) -> float:
+        """The probability of an observed event up to and including tau."""
+        return self._seen_above(float(self.survival.sf(self.tau)))
+
+    def _seen_above(self, survival: float) -> float:
+        """The probability of an observed event until the curve has fallen to `survival`."""
 
         def seen(quantiles: Floats) -> Floats:
             with np.errstate(divide="ignore"):
                 return self.followed(self.survival.isf(quantiles))
 
-        return 1 - float(cumulative_integral(seen, np.array([0.0, 1.0]), "censoring")[-1])
+        return float(cumulative_integral(seen, np.array([survival, 1.0]), "censoring")[-1])
 
     def variance(self) -> float:
         """The limit of n times the variance of the RMST (the paper's section 3).

@@ -1,14 +1,13 @@
 """The cell sizes that reach a power."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import itertools
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._common.arrays import Bools, Floats
+from .._common.arrays import Floats, Ints
 from .._common.checks import (
     RandomSource,
     choice,
@@ -19,22 +18,24 @@ from .._common.checks import (
     seed_from,
     whole,
 )
-from .._common.tasks import Runner
+from .._common.tasks import Runner, child_generator
 from .._common.warnings import emit
 from ..design import by_cell
-from ..estimation import METHODS, DiagonalCovariance
-from ..inference import default_adjustment
+from ..estimation import METHODS
+from ..reporting import Summary
+from ._asymptotic import AsymptoticPower
 from ._mechanism import FAMILY_OPTIONS, Mechanism
+from ._plan import Plan
+from ._power import NARROW, Goal, simulate_power
+from ._protocol import data_set_notes, plan_summary
 from ._rates import rate_and_error
 from ._scenario import Scenario, mechanism_of
-from ._simulation import Key, PlannedTest, Simulation, scheme_of
+from ._search import Counts, find_size
+from ._simulation import PlannedTest, Simulation, scheme_of
 from ._truth import Truth
 
-#: The fewest subjects that give a cell a variance.
-_SMALLEST = 2
-
-#: Sizes closer than this differ in power by less than simulation can tell.
-_RESOLUTION = 0.01
+#: With this many events in each cell, the asymptotic power is not far off.
+_MANY_EVENTS = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,13 +47,26 @@ class SampleSize:
     n : Series
         The size of each cell.
     power, std_err : float
-        The simulated power at these sizes, and its Monte Carlo standard error.
+        The power at these sizes, and its Monte Carlo standard error. It comes from data
+        sets that had no part in the search, so it may fall on either side of the target.
     asymptotic_n : Series
         The sizes by the asymptotic formula, from which the search started.
     search : DataFrame
-        The ``power`` and ``std_err`` at each ``total`` that was simulated.
+        The ``power`` and ``std_err`` at each ``total`` that was simulated. The row of
+        the chosen total shows the fresh data sets alone.
     seed : int
         An integer that repeats the search when given as ``rng``.
+
+    Examples
+    --------
+    >>> from rmst_factorial.simulation import paper_scenario, sample_size
+    >>> scenario = paper_scenario("Weib prop", delta=1.5)
+    >>> plan = sample_size(scenario, "dunnett", method="asymptotic", runs=50, rng=1)
+    >>> print(plan.summary())  # doctest: +ELLIPSIS
+    Sample size
+    ...
+    Goal: a power of 80% to reject the null hypothesis of group[4] - group[1]
+    ...
     """
 
     n: pd.Series
@@ -61,17 +75,24 @@ class SampleSize:
     asymptotic_n: pd.Series
     search: pd.DataFrame
     seed: int
+    _plan: Plan
 
     @property
     def total(self) -> int:
         """The number of subjects in all cells."""
         return int(self.n.sum())
 
+    def summary(self, title: str | None = None) -> Summary:
+        """Return the assumptions, analysis and result, under an optional `title`."""
+        return plan_summary(self._plan, title)
+
     def __repr__(self) -> str:
-        return (
+        lines = [
             f"{self.total} subjects give a power of {self.power:.3f} (Monte Carlo "
-            f"standard error {self.std_err:.3f}, seed {self.seed})\n{self.n.to_string()}"
-        )
+            f"standard error {self.std_err:.3f}, seed {self.seed})",
+            self.n.to_string(),
+        ]
+        return "\n".join([*lines, *data_set_notes(self._plan)])
 
 
 def sample_size(
@@ -93,9 +114,9 @@ def sample_size(
 ) -> SampleSize:
     """Find the smallest cell sizes at which a multiple test reaches a power.
 
-    The search starts from the asymptotic formula. It then simulates until it has sizes
-    that reach `power` while sizes one step smaller do not. A step is one subject in the
-    smallest cell, or 1% if that is more.
+    The search starts from the asymptotic formula. It simulates sizes until it can tell
+    where the power curve crosses `power`. The power at the sizes that it chooses is then
+    simulated with fresh data sets: those that `rejection_rates` draws for the same seed.
 
     Parameters
     ----------
@@ -113,7 +134,8 @@ def sample_size(
     method : {"groupwise", "permutation", "wild", "asymptotic"}
         The method of the planned analysis.
     runs, B, alpha
-        As for `rejection_rates`; `runs` data sets are drawn at each size.
+        As for `rejection_rates`; `runs` data sets are drawn in each step of the
+        search, and as many fresh ones.
     max_total : int, default 100000
         The largest study to consider.
     rng, n_jobs, progress, **options
@@ -122,84 +144,99 @@ def sample_size(
     Returns
     -------
     SampleSize
-        With ``n``, ``total``, ``power`` and ``std_err``.
+        With ``n``, ``total``, ``power``, ``std_err`` and ``summary()``.
 
     Raises
     ------
     ValueError
         If no study of up to `max_total` subjects reaches the power.
 
+    Warns
+    -----
+    RMSTWarning
+        If the fresh data sets clearly fall short of the power.
+
+    Notes
+    -----
+    A data set is not resampled if its statistics lie well outside the range of the
+    critical values of those that were. One with few events in a cell always is.
+
     Examples
     --------
     >>> from rmst_factorial.simulation import paper_scenario, sample_size
     >>> scenario = paper_scenario("Weib prop", delta=1.5)
     >>> plan = sample_size(scenario, "dunnett", method="asymptotic", runs=100, rng=1)
-    >>> plan.power >= 0.8
-    True
+    >>> plan.n.index.tolist()
+    ['group[1]', 'group[2]', 'group[3]', 'group[4]']
     """
     mechanism = mechanism_of(scenario)
     known_options("sample_size", options, FAMILY_OPTIONS)
     power, runs = probability("power", power), whole("runs", runs)
     method, runner = choice("method", method, METHODS), Runner(n_jobs, progress)
+    B, seed, max_total = whole("B", B), seed_from(rng), whole("max_total", max_total)
     shares = _shares(mechanism, allocation)
-    layout = mechanism.layout_for(shares.tolist())
-    request = mechanism.request(contrast, alpha, layout, **options)
-    test = PlannedTest(request, scheme_of(method), Truth.of(request, mechanism.rmst))
-    key, wanted = _goal(test, hypothesis)
-    study = Simulation(mechanism, [test], whole("B", B), seed_from(rng))
-    emit(study.check())
 
-    largest = int(whole("max_total", max_total) / shares.sum() + 1e-9)
+    def simulation(smallest: int, seed: int, exact: bool = False) -> Simulation:
+        """The study at one size; with `exact`, its averages take the shares unrounded."""
+        sized = mechanism.with_sizes(_sizes(smallest, shares))
+        layout = sized.layout_for(shares.tolist()) if exact else None
+        request = sized.request(contrast, alpha, layout, **options)
+        test = PlannedTest(request, scheme_of(method), Truth.of(request, sized.rmst))
+        return Simulation(sized, [test], B, seed)
 
-    def sized(smallest: int) -> Scenario:
-        return scenario.with_n(np.ceil(smallest * shares - 1e-9).astype(int))
+    def successes(smallest: int) -> int:
+        own = int(child_generator(seed, 0, next(steps)).integers(2**63))
+        found = simulate_power(simulation(smallest, own), goal, runs, runner, NARROW)
+        return int(found.met.sum())
 
-    tried: dict[int, tuple[float, float]] = {}
-
-    def reaches(smallest: int) -> bool:
-        tally = replace(study, mechanism=mechanism_of(sized(smallest))).run(runs, runner)
-        tried[smallest] = rate_and_error(tally.successes[key], runs)
-        return tried[smallest][0] >= power
-
-    approximate = _asymptotic_power(mechanism, test, method, shares, wanted, key[1])
-    start = _smallest(lambda size: approximate(size) >= power, _SMALLEST, 2**40, 0)
-    found = (
-        start
-        and start <= 1.25 * largest
-        and _smallest(reaches, start, largest, _RESOLUTION)
-    )
+    outline, steps = simulation(1, seed, exact=True), itertools.count()
+    goal = _goal(outline.tests[0], hypothesis)
+    emit(outline.check())
+    formula = AsymptoticPower(mechanism, outline.tests[0], goal, shares)
+    start, largest = formula.size_for(power), _largest(shares, max_total)
+    found, counts = None, Counts()
+    if start and not _hopeless(mechanism, formula, power, largest):
+        found, counts = find_size(successes, runs, power, start, largest)
     if not start or not found:
-        needed = f"about {sized(start).n.sum():,}" if start else "far more"
+        needed = f"about {_sizes(start, shares).sum():,}" if start else "far more"
+        seen = ""
+        if largest in counts:
+            seen = f", where the simulated power is {np.divide(*counts[largest]):.3f}"
         raise ValueError(
             f"A power of {power:g} is not reached with max_total={max_total:,} "
-            f"subjects; by the asymptotic formula it takes {needed}. Raise max_total, "
-            "lower the power, or test fewer hypotheses."
+            f"subjects{seen}; by the asymptotic formula it takes {needed}. Raise "
+            "max_total, lower the power, or test fewer hypotheses."
         )
-    rows = [(sized(size).n.sum(), *tried[size]) for size in sorted(tried)]
-    search = pd.DataFrame(rows, columns=["total", "power", "std_err"])
-    return SampleSize(sized(found).n, *tried[found], sized(start).n, search, study.seed)
+
+    final = simulation(found, seed)
+    plan = Plan(final, goal, power, simulate_power(final, goal, runs, runner))
+    emit(plan.warnings())
+    counts[found] = int(plan.fresh.met.sum()), runs
+    rows = [(_sizes(n, shares).sum(), *rate_and_error(*counts[n])) for n in sorted(counts)]
+    return SampleSize(
+        scenario.with_n(_sizes(found, shares)).n,
+        *rate_and_error(*counts[found]),
+        scenario.with_n(_sizes(start, shares)).n,
+        pd.DataFrame(rows, columns=["total", "power", "std_err"]),
+        seed,
+        plan,
+    )
 
 
-def _goal(test: PlannedTest, hypothesis: str) -> tuple[Key, Bools]:
-    """The measure that is the power, and the hypotheses that it is about."""
-    labels = test.request.family.labels
-    if hypothesis in labels:
-        key = (0, "local", hypothesis)
-        wanted = (
-            np.array([label == hypothesis for label in labels]) & ~test.truth.null_holds
-        )
-    else:
-        goal = choice("hypothesis", hypothesis, ["any", "all", *labels])
-        if goal in labels:
-            return _goal(test, goal)
-        key, wanted = (0, f"power_{goal}", ""), ~test.truth.null_holds
+def _goal(test: PlannedTest, hypothesis: str) -> Goal:
+    """Read which hypotheses the study must reject."""
+    labels, wanted = test.request.family.labels, ~test.truth.null_holds
+    if hypothesis not in labels:
+        hypothesis = choice("hypothesis", hypothesis, ["any", "all", *labels])
+    if named := hypothesis in labels:
+        wanted &= [label == hypothesis for label in labels]
     if not wanted.any():
-        named = listing([hypothesis] if hypothesis in labels else labels)
         raise ValueError(
-            f"No sample size reaches the power: in this scenario the null hypothesis is "
-            f"true for {named}. Choose another hypothesis, or change the scenario."
+            "No sample size reaches the power: in this scenario the null hypothesis is "
+            f"true for {listing([hypothesis] if named else labels)}. Choose another "
+            "hypothesis, or change the scenario."
         )
-    return key, wanted
+    return Goal(wanted, every=hypothesis == "all")
 
 
 def _shares(mechanism: Mechanism, allocation: Any) -> Floats:
@@ -213,64 +250,24 @@ def _shares(mechanism: Mechanism, allocation: Any) -> Floats:
     return shares / shares.min()
 
 
-def _asymptotic_power(
-    mechanism: Mechanism,
-    test: PlannedTest,
-    method: str,
-    shares: Floats,
-    wanted: Bools,
-    measure: str,
-) -> Callable[[int], float]:
-    """Approximate the power as a function of the size of the smallest cell."""
-    from scipy import stats
+def _sizes(smallest: int, shares: Floats) -> Ints:
+    return np.ceil(smallest * shares - 1e-9).astype(np.int64)
 
-    variances = np.array([cell.variance() for cell in mechanism.populations])
-    if np.isinf(variances).any():
-        short = np.compress(np.isinf(variances), mechanism.design.labels)
-        raise ValueError(
-            f"Nobody is followed up to tau={mechanism.tau:g} in "
-            f"{listing(short, quote=False)}, so no sample size can estimate the RMST. "
-            "Choose an earlier tau or a longer follow-up."
-        )
-    estimates = replace(
-        mechanism.rmst, covariance=DiagonalCovariance((variances / shares)[:, None])
+
+def _largest(shares: Floats, max_total: int) -> int:
+    """The most subjects that the smallest cell can have."""
+    size = int(max_total / shares.sum() + 1e-9)
+    while _sizes(size, shares).sum() > max_total:
+        size -= 1
+    return size
+
+
+def _hopeless(
+    mechanism: Mechanism, formula: AsymptoticPower, power: float, largest: int
+) -> bool:
+    """Whether the formula can be trusted that even twice the largest study is too small."""
+    if formula.upper_bound(2 * largest) >= power:
+        return False
+    return (
+        largest * min(cell.event_rate() for cell in mechanism.populations) >= _MANY_EVENTS
     )
-    adjust = test.request.adjust or default_adjustment(method)
-    # The first step of a stepwise procedure is its simultaneous counterpart.
-    adjust = {"step-down": "single-step", "holm": "bonferroni"}.get(adjust, adjust)
-    procedure = replace(test.request, adjust=adjust).procedure(
-        "asymptotic", estimates, None
-    )
-    critical = procedure.critical_scores(procedure.alpha)[1][wanted]
-    effects = np.abs(procedure.scores(test.request.values))[wanted]
-    ranks = test.request.family.ranks[wanted]
-
-    def power(smallest: int) -> float:
-        shifts = np.minimum(effects * math.sqrt(smallest), 100)
-        each = stats.norm.sf(critical - shifts)
-        if procedure.alternative == "two-sided":
-            each = stats.ncx2.sf(critical**2, ranks, shifts**2)
-        return float(each.min() if measure == "power_all" else each.max())
-
-    return power
-
-
-def _smallest(
-    enough: Callable[[int], bool], start: int, largest: int, resolution: float
-) -> int | None:
-    """Bracket the smallest size that is enough in growing steps, then bisect."""
-    low, high = _SMALLEST - 1, None
-    size, step = min(start, largest), math.ceil(0.06 * start)
-    while low < size <= largest:
-        if enough(size):
-            high = size
-        else:
-            low = size
-        if high is None:
-            size = min(size + step, largest)
-        elif high - low <= max(1, resolution * high):
-            break
-        else:
-            size = max(high - step, (low + high) // 2)
-        step *= 2
-    return high

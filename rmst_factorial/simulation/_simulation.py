@@ -130,10 +130,10 @@ class Simulation:
         return Trial(self.mechanism, self.B, self.seed, run)
 
     def tasks(self, runs: int, resampled: bool = True) -> list[slice]:
-        """Split `runs` data sets into tasks of a moderate length."""
+        """Split `runs` data sets into tasks; larger ones if they draw no replicates."""
         schemes = len({test.scheme for test in self.tests})
         cost = sum(self.mechanism.sizes) * schemes + 50 * len(self.tests)
-        return list(blocks(runs, cost * (self.B if resampled else 50), _TASK))
+        return list(blocks(runs, self.B * cost if resampled else 20 * cost + 40_000, _TASK))
 
     def run(self, runs: int, runner: Runner) -> Tally:
         """Count over `runs` data sets."""

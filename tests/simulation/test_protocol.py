@@ -1,0 +1,82 @@
+"""What a plan states, against closed forms."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from rmst_factorial.simulation import (
+    AdministrativeCensoring,
+    PiecewiseExponential,
+    Scenario,
+    sample_size,
+)
+
+HAZARDS = np.array([0.5, 0.4, 0.2, 0.1])
+RMST = (1 - np.exp(-4 * HAZARDS)) / HAZARDS
+SCENARIO = Scenario(
+    [PiecewiseExponential([hazard]) for hazard in HAZARDS],
+    AdministrativeCensoring(2, 3),
+    1,
+    tau=4,
+    factors={"drug": ["placebo", "active"], "diet": ["usual", "new"]},
+)
+OPTIONS = {"runs": 40, "B": 199, "rng": 2, "progress": False}
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return sample_size(
+        SCENARIO, "terms", hypothesis="drug", method="permutation", **OPTIONS
+    )
+
+
+def expected_events(n):
+    """All are followed to time 3, and a share of (5 - t) / 2 to a later time t."""
+    by_three, by_four = np.exp(-3 * HAZARDS), np.exp(-4 * HAZARDS)
+    return n * (1 - by_four / 2 - (by_three - by_four) / (2 * HAZARDS))
+
+
+def test_the_header(plan):
+    header = dict(plan.summary().tables[0].data)
+    events = expected_events(plan.n.to_numpy()).sum()
+    low, high = stats.binomtest(round(40 * plan.power), 40).proportion_ci(method="wilson")
+    assert header == {
+        "Design": "4 cells by drug (placebo, active) and diet (usual, new)",
+        "Estimand": "RMST up to tau = 4",
+        "Method": "studentized permutation, B = 199",
+        "Test": "two-sided, alpha = 0.05",
+        "Averages": "equal weights",
+        "Adjustment": "Bonferroni for 3 hypotheses",
+        "Goal": "a power of 80% to reject the null hypothesis of drug",
+        "Subjects": f"{plan.total}, with {events:.1f} events expected up to tau",
+        "Power": f"{plan.power:.3f} (Monte Carlo standard error {plan.std_err:.3f}; "
+        f"95% interval {low:.3f} to {high:.3f})",
+        "Simulation": "40 fresh data sets, seed = 2",
+    }
+
+
+def test_the_cells_and_the_true_effects(plan):
+    _, cells, effects = (np.array(table.data)[1:] for table in plan.summary().tables)
+    n, events, survival, rmst = cells[:, 1:].astype(float).T
+    assert n.tolist() == plan.n.tolist()
+    assert events == pytest.approx(expected_events(n), abs=0.05)
+    assert survival == pytest.approx(np.exp(-4 * HAZARDS), abs=5e-4)
+    assert rmst == pytest.approx(RMST, abs=5e-4)
+    rows = np.array([[-0.5, -0.5, 0.5, 0.5], [-0.5, 0.5, -0.5, 0.5], [1, -1, -1, 1]])
+    assert effects[:, 1].astype(float) == pytest.approx(rows @ RMST, abs=5e-4)
+    assert effects[0, 0] == "drug: drug[active] - drug[placebo]"
+
+
+def test_a_one_sided_ratio_with_a_margin():
+    options = {"scale": "loss-ratio", "value": 0.7, "alternative": "less", "alpha": 0.025}
+    plan = sample_size(
+        SCENARIO, factor="drug", by="diet", method="asymptotic", **options, **OPTIONS
+    )
+    header, _, effects = (table.data for table in plan.summary().tables)
+    assert dict(header)["Test"] == "one-sided, alpha = 0.025"
+    assert dict(header)["Scale"] == "ratio of times lost"
+    assert dict(header)["Goal"].startswith("a power of 80% to reject at least one of")
+    lost = 4 - RMST
+    assert [row[1:] for row in effects[1:]] == [
+        [f"{ratio:.3f}", ">= 0.7", "no"] for ratio in lost[2:] / lost[:2]
+    ]
