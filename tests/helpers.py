@@ -43,6 +43,19 @@ def replicates_of(results):
 
 
 def assert_rate(count, runs, expected):
-    """Fail if a binomial test rejects the expected rate at the 0.1% level."""
+    """Fail if the rate is off by half of itself, or a binomial test rejects it at 0.1%.
+
+    So a 5% error never passes outside 2.5% to 7.5%, and neither does 95% coverage outside
+    92.5% to 97.5%. Runs that are too few to tell such a difference are refused.
+    """
+    room = min(expected, 1 - expected) / 2
+    needed = 4.5 * expected * (1 - expected) / room**2
+    if runs < needed:
+        raise ValueError(
+            f"{runs} runs say too little about a rate of {expected}. Use {needed:.0f} at "
+            "the very least; with three times as many, chance failures become rare."
+        )
     pvalue = stats.binomtest(round(count), runs, expected).pvalue
-    assert pvalue > 0.001, f"{count} of {runs} does not fit a rate of {expected}"
+    message = f"{count} of {runs} does not fit a rate of {expected}"
+    assert pvalue > 0.001, message
+    assert abs(count / runs - expected) < room, message

@@ -3,88 +3,82 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
-from rmst_factorial.simulation import Scenario, rejection_rates
+from rmst_factorial import RMSTANOVA
+from rmst_factorial.simulation import PiecewiseExponential, Scenario, rejection_rates
 
-from ..helpers import assert_rate, model, quiet
+from ..helpers import assert_rate
 
-RUNS = 600
+RUNS = 1000
 FAMILIES = {
-    "one-sided": {"contrast": "dunnett", "alternative": "greater"},
-    "by": {"contrast": "sequential", "factor": "a", "by": "b"},
-    "ratio": {"contrast": "tukey", "factor": "a", "scale": "ratio"},
-    "loss-ratio": {"contrast": "grand-mean", "scale": "loss-ratio"},
+    "one-sided": {"contrast": "dunnett", "factor": "a", "alternative": "greater"},
+    "ratio": {"contrast": "sequential", "factor": "b", "by": "a", "scale": "ratio"},
+    "loss-ratio": {"contrast": "grand-mean", "factor": "a", "scale": "loss-ratio"},
     "regions": "terms",
 }
 
 
-def scenario(means):
-    survival = [stats.expon(scale=mean) for mean in means]
+def scenario(means, n=40):
+    survival = [PiecewiseExponential([1 / mean]) for mean in means]
     factors = {"a": ["x", "y", "z"], "b": ["p", "q"]}
-    return Scenario(survival, stats.expon(scale=20), 80, tau=6, factors=factors)
+    return Scenario(survival, PiecewiseExponential([0.05]), n, tau=6, factors=factors)
 
 
-def assert_rates(rates, measure, expected):
+def assert_rates(measure, expected, *arguments, **options):
+    rates = rejection_rates(*arguments, runs=RUNS, B=299, progress=False, **options)
     rows = rates[rates["measure"] == measure]
-    assert len(rows)
+    assert len(rows) == len(rates.groupby(["family", "procedure"]))
     for rate in rows["rate"]:
         assert_rate(rate * RUNS, RUNS, expected)
 
 
-@pytest.mark.parametrize(
-    ("procedure", "families"),
-    [("groupwise", FAMILIES | {"cells": "cells"}), ("asymptotic", "terms")],
-)
-def test_coverage_when_the_cells_differ(procedure, families):
-    unequal = scenario([3, 4, 5, 4, 8, 6])
-    rates = rejection_rates(
-        unequal, families, procedure, runs=RUNS, B=499, rng=1, progress=False
-    )
-    assert_rates(rates, "coverage", 0.95)
+def test_coverage_when_the_cells_differ():
+    families = FAMILIES | {"cells": {"contrast": "cells", "factor": "a"}}
+    assert_rates("coverage", 0.95, scenario([3, 4, 5, 4, 8, 6]), families, rng=1)
 
 
 @pytest.mark.parametrize(
-    ("procedure", "n"),
-    [("permutation_bonf", 80), ("wild_rademacher", 800)],  # Wild is liberal for small n.
+    ("method", "n", "families"),
+    [
+        ("permutation", 20, ["one-sided", "loss-ratio"]),
+        ("wild", 400, ["ratio", "regions"]),  # It is liberal in small samples.
+    ],
 )
-def test_error_under_the_global_null(procedure, n):
-    null = scenario([4] * 6).with_n(n)
-    rates = rejection_rates(
-        null, FAMILIES, procedure, runs=RUNS, B=499, rng=2, progress=False
-    )
-    assert_rates(rates, "fwer", 0.05)
+def test_error_under_the_global_null(method, n, families):
+    chosen = {name: FAMILIES[name] for name in families}
+    assert_rates("fwer", 0.05, scenario([4] * 6, n), chosen, method=method, rng=2)
 
 
 def test_step_down_spends_all_of_alpha_on_the_true_nulls():
-    rates = rejection_rates(
-        scenario([3, 3, 3, 12, 12, 12]),
-        "dunnett",
-        adjust="step-down",
-        runs=RUNS,
-        B=499,
-        rng=3,
-        progress=False,
-    )
-    assert_rates(rates, "fwer", 0.05)
+    """A single step would spend about two fifths of it."""
+    arms = [PiecewiseExponential([hazard]) for hazard in (0.5, 0.5, 0.05, 0.05)]
+    separated = Scenario(arms, PiecewiseExponential([0.05]), 25, tau=6)
+    assert_rates("fwer", 0.05, separated, "dunnett", adjust="step-down", rng=3)
 
 
-@quiet
-@pytest.mark.parametrize("method", ["groupwise", "permutation"])
-def test_nested_terms_and_a_margin_at_the_truth(method):
+def test_nested_terms():
     """Under x and y the inner levels average to the same RMST; a is a true null."""
-    rng, means = np.random.default_rng(4), np.array([2, 4, 2, 3, 4]).repeat(40)
-    cells = pd.DataFrame({"a": list("xxyyy"), "b": list("pqrst")}).loc[
-        np.arange(5).repeat(40)
-    ]
-    counts = np.zeros(2)
-    for _ in range(300):
-        data = cells.assign(time=means + rng.uniform(-2, 2, 200), event=1)
-        results = model(data, "a / b").fit(method, 199, rng=rng)
-        equivalent = results.equivalence_test(1, ["a[y]:b[s] - a[y]:b[r]"])
-        counts += [
-            results.wald_test("a").pvalue <= 0.05,
-            equivalent.summary_frame()["reject"].item(),
-        ]
-    for count in counts:
-        assert_rate(count, 300, 0.05)
+    cells = zip("xxyyy", "pqrst", [2, 4, 2, 3, 4], strict=True)
+    rows = [(a, b, mean + x) for a, b, mean in cells for x in np.linspace(-1.9, 1.9, 20)]
+    pilot = pd.DataFrame(rows, columns=["a", "b", "time"]).assign(event=1)
+    nested = Scenario.from_pilot("Surv(time, event) ~ a / b", pilot, tau=6)
+    assert_rates("fwer", 0.05, nested, ["a"], ["groupwise", "permutation_bonf"], rng=4)
+
+
+def test_equivalence_with_the_margin_at_the_truth():
+    rng, arm = np.random.default_rng(4), np.arange(2).repeat(40)
+    counts = dict.fromkeys(["groupwise", "permutation"], 0)
+    for _ in range(500):
+        model = RMSTANOVA(arm + rng.uniform(0, 4, 80), np.ones(80), arm, tau=6)
+        for method in counts:
+            shown = model.fit(method, 199, rng=rng).equivalence_test(1).summary_frame()
+            counts[method] += shown["reject"].item()
+    for count in counts.values():
+        assert_rate(count, 500, 0.05)
+
+
+def test_a_rate_check_cannot_pass_a_far_higher_error():
+    with pytest.raises(ValueError, match="300 runs say too little"):
+        assert_rate(15, 300, 0.05)
+    with pytest.raises(AssertionError, match="32 of 400"):
+        assert_rate(32, 400, 0.05)

@@ -30,15 +30,16 @@ def test_power_of_one_setting(tmp_path):
 
 def test_only_the_recommended_procedures_keep_the_level_in_a_hard_setting():
     scenario = paper_scenario("Weib prop", "unequal high", design="unbalanced")
-    rates = rejection_rates(
-        scenario, "tukey", "all", runs=400, B=999, rng=1, progress=False
-    )
-    errors = 400 * rates.query("measure == 'fwer'").set_index("procedure")["rate"]
+
+    def errors(procedures, runs):
+        rates = rejection_rates(scenario, "tukey", procedures, runs=runs, B=599, rng=1)
+        return runs * rates.query("measure == 'fwer'").set_index("procedure")["rate"]
+
     recommended = ["groupwise", "permutation", "permutation_bonf"]
-    for count in errors[recommended]:
-        assert_rate(count, 400, 0.05)
-    for count in errors.drop(recommended):
-        assert stats.binomtest(round(count), 400, 0.1, "greater").pvalue < 0.01
+    for count in errors(recommended, 800):
+        assert_rate(count, 800, 0.05)
+    for count in errors("all", 150).drop(recommended):
+        assert stats.binomtest(round(count), 150, 0.1, "greater").pvalue < 0.01
 
 
 def test_the_script_resumes_and_reports(tmp_path, monkeypatch):

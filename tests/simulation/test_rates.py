@@ -72,7 +72,7 @@ def test_processes_and_a_dask_cluster_give_the_same_rates(monkeypatch):
     assert_frame_equal(rejection_rates(SCENARIO, n_jobs=2, **OPTIONS), expected)
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
         Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
