@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .._common.warnings import RMSTWarning
+from .._common.warnings import RMSTWarning, SmallSampleWarning
 from ._mechanism import Mechanism
 from ._power import Goal, Power
 from ._rates import rate_and_error
@@ -43,15 +43,31 @@ class Plan:
         """The power in the fresh data sets, and its standard error."""
         return rate_and_error(int(self.fresh.met.sum()), self.runs)
 
+    @property
+    def falls_short(self) -> bool:
+        """Whether the fresh data sets contradict the search."""
+        error = math.sqrt(self.target * (1 - self.target) / self.runs)
+        return self.power[0] < self.target - _SHORTFALL * error
+
     def warnings(self) -> list[RMSTWarning]:
-        """Warn if the fresh data sets contradict the search."""
-        power, target = self.power[0], self.target
-        if power >= target - _SHORTFALL * math.sqrt(target * (1 - target) / self.runs):
-            return []
-        return [
-            RMSTWarning(
-                f"Fresh data sets give a power of {power:.3f}, which is further below the "
-                f"target of {target:g} than Monte Carlo error is likely to explain.",
-                f"Plan again with more runs, such as runs={4 * self.runs}.",
+        """Warn if the power is too low, or may be owed to a test that is too liberal."""
+        found = []
+        if self.falls_short:
+            found.append(
+                RMSTWarning(
+                    f"Fresh data sets give a power of {self.power[0]:.3f}, which is "
+                    f"further below the target of {self.target:g} than Monte Carlo error "
+                    "is likely to explain.",
+                    f"Plan again with more runs, such as runs={4 * self.runs}.",
+                )
             )
-        ]
+        if 2 * self.fresh.warnings[SmallSampleWarning.__name__] > self.runs:
+            found.append(
+                SmallSampleWarning(
+                    "Most studies of this size have too few events for the planned "
+                    "method, so it may owe some of its power to rejecting too often.",
+                    "Check its error rate with rejection_rates, or plan with "
+                    "method='permutation'.",
+                )
+            )
+        return found

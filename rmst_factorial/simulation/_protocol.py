@@ -33,8 +33,7 @@ _PROBLEMS = {
     "carried forward flat",
     "ZeroVarianceWarning": "a cell has an estimated variance of zero, which can make a "
     "test reject too often",
-    "SmallSampleWarning": "events are too few for the method to be trusted, so that the "
-    "test may reject too often",
+    "SmallSampleWarning": "a cell has too few events for the method to be trusted",
     UNDEFINED: "a ratio is undefined, which counts as no rejection",
 }
 
@@ -187,7 +186,7 @@ def power_interval(plan: Plan) -> tuple[float, float]:
 
 def shortfall(plan: Plan) -> list[str]:
     """Explain a power that lies a little below its target."""
-    if plan.power[0] >= plan.target or plan.warnings():
+    if plan.power[0] >= plan.target or plan.falls_short:
         return []
     return [
         "The power comes from data sets that had no part in choosing the size. It is "

@@ -99,7 +99,8 @@ def rejection_rates(
         ``"global"`` (any rejection), ``"fwer"`` (of any true null), ``"power_any"``
         and ``"power_all"`` (of the false ones), and ``"coverage"`` (simultaneous). One
         that does not apply has no row. ``attrs`` holds ``runs``, ``B``, ``seed``, and
-        in ``warnings`` the number of data sets that gave each warning.
+        in ``warnings`` the number of data sets whose fit gave each warning, with any of
+        the procedures.
 
     Warns
     -----

@@ -155,6 +155,8 @@ def sample_size(
     -----
     RMSTWarning
         If the fresh data sets clearly fall short of the power.
+    SmallSampleWarning
+        If most of them have too few events for `method`.
 
     Notes
     -----

@@ -105,7 +105,7 @@ class Scenario:
         Warns
         -----
         RMSTWarning
-            Of what a fit to the pilot would, such as a cell without events.
+            Of doubtful data, short follow-up and cells without events, as a fit does.
 
         Examples
         --------

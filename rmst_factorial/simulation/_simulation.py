@@ -10,12 +10,11 @@ import numpy as np
 from .._common.arrays import Bools, blocks
 from .._common.tasks import Runner, child_generator
 from .._common.warnings import RMSTWarning
-from ..analysis import Request
+from ..analysis import Request, fit_warnings
 from ..estimation import (
     DiagonalCovariance,
     Replicates,
     choose_multiplier,
-    diagnose,
     resample,
 )
 from ..inference import SIMULTANEOUS, Procedure, UndefinedRatioError
@@ -71,7 +70,7 @@ class Trial:
         rng = child_generator(seed, run)
         seeds = rng.integers(2**63, size=len(SCHEMES)).tolist()
         self.sample = mechanism.sample(rng)
-        self._labels, self._B = mechanism.design.labels, B
+        self._layout, self._B = mechanism.design, B
         self._seeds = dict(zip(SCHEMES, seeds, strict=True))
         self._replicates: dict[str, Replicates | None] = {}
 
@@ -90,8 +89,12 @@ class Trial:
         return test.request.procedure(test.method, self.sample.estimates, replicates)
 
     def warnings(self, tests: Sequence[PlannedTest]) -> set[str]:
-        """The names of the warnings that fitting this data set would give."""
-        return {type(w).__name__ for w in diagnose(self.sample, self._labels)}
+        """The names of the warnings that a fit by any of the tests' methods gives."""
+        return {
+            type(warning).__name__
+            for method in {test.method for test in tests}
+            for warning in fit_warnings(self.sample, self._layout, method)
+        }
 
 
 @dataclass

@@ -1,5 +1,8 @@
 """Simulated rejection rates."""
 
+import warnings
+from collections import Counter
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -72,7 +75,7 @@ def test_processes_and_a_dask_cluster_give_the_same_rates(monkeypatch):
     assert_frame_equal(rejection_rates(SCENARIO, n_jobs=2, **OPTIONS), expected)
     with (
         LocalCluster(
-            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
         Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
@@ -87,10 +90,28 @@ def test_processes_and_a_dask_cluster_give_the_same_rates(monkeypatch):
 def test_warnings_of_single_data_sets_are_counted():
     short = Scenario(stats.expon(scale=1e9), stats.uniform(0, 1), [5, 5], tau=2)
     counts = rejection_rates(short, **OPTIONS).attrs["warnings"]
-    assert counts == {"FollowUpWarning": 24, "ZeroVarianceWarning": 24}
+    assert counts == {
+        "FollowUpWarning": 24,
+        "ZeroVarianceWarning": 24,
+        "SmallSampleWarning": 24,
+    }
     with pytest.warns(ResolutionWarning) as caught:
         rejection_rates(SCENARIO, runs=3, B=19)
     assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("always::rmst_factorial.RMSTWarning")
+@pytest.mark.parametrize("method", ["groupwise", "asymptotic", "permutation"])
+def test_the_warnings_are_those_of_fitting_each_data_set(method):
+    scenario, seen = SCENARIO.with_n(25), Counter()
+    for run in range(24):
+        rng = child_generator(5, run)
+        rng.integers(2**63, size=5)
+        with warnings.catch_warnings(record=True) as caught:
+            model(scenario.sample(rng), "group", tau=10).fit(method, 9)
+        seen.update({warning.category.__name__ for warning in caught})
+    assert seen
+    assert rejection_rates(scenario, method=method, **OPTIONS).attrs["warnings"] == seen
 
 
 def test_an_undefined_ratio_rejects_nothing():

@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from scipy import integrate, stats
 
-from rmst_factorial import RMSTWarning
+from rmst_factorial import RMSTWarning, SmallSampleWarning
 from rmst_factorial.simulation import (
     AdministrativeCensoring,
     PiecewiseExponential,
@@ -95,7 +95,8 @@ def test_rare_events_are_never_decided_by_the_score_alone():
     arms = [PiecewiseExponential([rate]) for rate in (0.005, 0.2)]
     scenario = Scenario(arms, None, 1, tau=1)
     options = {"runs": 100, "B": 199, "rng": 1}
-    plan = sample_size(scenario, **options)
+    with pytest.warns(SmallSampleWarning, match="Most studies of this size"):
+        plan = sample_size(scenario, **options)
     assert plan.power == rejection_rates(scenario.with_n(plan.n), **options)["rate"][0]
     assert "a cell has an estimated variance of zero" in repr(plan)
 
