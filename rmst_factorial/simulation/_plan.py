@@ -10,8 +10,8 @@ from ._rates import rate_and_error
 from ._simulation import PlannedTest, Simulation
 
 #: The chosen size has a Monte Carlo error too. Together they explain a shortfall of this
-#: many standard errors of the fresh power in fewer than 1 in 100 plans.
-_SHORTFALL = 3
+#: many standard errors of the fresh power in fewer than 2 in 100 plans.
+_SHORTFALL = 2.5
 
 
 @dataclass(frozen=True)

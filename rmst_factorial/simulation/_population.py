@@ -57,7 +57,8 @@ class Population:
 
     def event_rate(self) -> float:
         """The probability of an observed event up to and including tau."""
-        return self._seen_above(float(self.survival.sf(self.tau)))
+        survival = float(self.survival.sf(self.tau))
+        return self._seen_above(survival) if survival < 1 else 0.0
 
     def _seen_above(self, survival: float) -> float:
         """The probability of an observed event until the curve has fallen to `survival`."""

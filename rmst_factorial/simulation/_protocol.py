@@ -1,8 +1,9 @@
 """A plan in the words and tables that a study protocol needs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -36,6 +37,16 @@ _PROBLEMS = {
     "SmallSampleWarning": "a cell has too few events for the method to be trusted",
     UNDEFINED: "a ratio is undefined, which counts as no rejection",
 }
+
+
+class Effect(NamedTuple):
+    """One equation of a hypothesis, as it is printed."""
+
+    label: str
+    equation: str
+    true: str
+    null: str
+    null_holds: bool  # For the whole hypothesis.
 
 
 def plan_summary(plan: Plan, title: str | None) -> Summary:
@@ -72,7 +83,7 @@ def plan_summary(plan: Plan, title: str | None) -> Summary:
     tables = [
         Table(header),
         Table.of_columns(mechanism.design.labels, cells, "Cells"),
-        _effects(plan),
+        *_effect_tables(plan),
     ]
     notes = [
         *(f"{type(w).__name__}: {w}" for w in (*plan.simulation.check(), *plan.warnings())),
@@ -82,24 +93,31 @@ def plan_summary(plan: Plan, title: str | None) -> Summary:
     return Summary("Sample size" if title is None else title, tables, notes)
 
 
-def _effects(plan: Plan) -> Table:
-    """Each equation of each hypothesis, with the value that it truly has."""
+def _effect_tables(plan: Plan) -> list[Table]:
+    """The true effects and, unless their labels say so, what each of them is."""
+    rows, definitions = [], []
+    for effect in effects(plan):
+        holds = "yes" if effect.null_holds else "no"
+        rows.append((effect.label, effect.true, effect.null, holds))
+        if effect.equation not in effect.label:
+            definitions.append((effect.label, effect.equation))
+    table = Table(rows, ["true value", "null hypothesis", "null is true"], "Hypotheses")
+    return [table, Table(definitions, caption="Definitions")] if definitions else [table]
+
+
+def effects(plan: Plan) -> Iterator[Effect]:
+    """Yield each equation of each hypothesis."""
     request, truth = plan.test.request, plan.test.truth
     write = "{:.3f}".format if request.ratio else in_unit(plan)
-    sign, rows = _NULL_SIGNS[request.alternative], []
     for index, hypothesis in enumerate(request.family.hypotheses):
-        holds = "yes" if truth.null_holds[index] else "no"
-        equations = zip(
-            hypothesis.rows, truth.values[index], request.values[index], strict=True
-        )
-        for row, true, null in equations:
-            label = (
-                hypothesis.label
-                if row in hypothesis.label
-                else f"{hypothesis.label}: {row}"
+        for row, equation in enumerate(hypothesis.rows):
+            yield Effect(
+                hypothesis.label + (f" ({row + 1})" if len(hypothesis.rows) > 1 else ""),
+                equation,
+                write(truth.values[index][row]),
+                f"{_NULL_SIGNS[request.alternative]} {request.values[index][row]:.10g}",
+                bool(truth.null_holds[index]),
             )
-            rows.append((label, write(true), f"{sign} {null:.10g}", holds))
-    return Table(rows, ["true value", "null hypothesis", "it holds"], "Hypotheses")
 
 
 def expected_events(plan: Plan) -> list[float]:
@@ -109,8 +127,13 @@ def expected_events(plan: Plan) -> list[float]:
 
 
 def in_unit(plan: Plan) -> Callable[[float], str]:
-    """Write times with the decimals that give tau four digits."""
-    decimals = max(0, 3 - math.floor(math.log10(plan.mechanism.tau)))
+    """Write times with four digits for tau, and three for the effect to be shown."""
+    truth, values = plan.test.truth.values, plan.test.request.values
+    sizes = [plan.mechanism.tau / 10]
+    if not plan.test.request.ratio:
+        gaps = [np.abs(true - null).max() for true, null in zip(truth, values, strict=True)]
+        sizes.append(max(compress(gaps, plan.goal.wanted)))
+    decimals = max(0, 2 - math.floor(math.log10(min(sizes))))
     return lambda value: f"{value:z.{decimals}f}"
 
 

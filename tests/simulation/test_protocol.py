@@ -56,7 +56,8 @@ def test_the_header(plan):
 
 
 def test_the_cells_and_the_true_effects(plan):
-    _, cells, effects = (np.array(table.data)[1:] for table in plan.summary().tables)
+    _, cells, effects, definitions = (table.data for table in plan.summary().tables)
+    cells, effects = np.array(cells[1:]), np.array(effects[1:])
     n, events, survival, rmst = cells[:, 1:].astype(float).T
     assert n.tolist() == plan.n.tolist()
     assert events == pytest.approx(expected_events(n), abs=0.05)
@@ -64,7 +65,18 @@ def test_the_cells_and_the_true_effects(plan):
     assert rmst == pytest.approx(RMST, abs=5e-4)
     rows = np.array([[-0.5, -0.5, 0.5, 0.5], [-0.5, 0.5, -0.5, 0.5], [1, -1, -1, 1]])
     assert effects[:, 1].astype(float) == pytest.approx(rows @ RMST, abs=5e-4)
-    assert effects[0, 0] == "drug: drug[active] - drug[placebo]"
+    assert effects[:, 0].tolist() == ["drug", "diet", "drug:diet"]
+    assert definitions[0] == ["drug", "drug[active] - drug[placebo]"]
+
+
+def test_a_cell_without_events_and_a_small_effect():
+    """The RMSTs are 1 and (1 - exp(-0.05)) / 0.05 = 0.97541."""
+    arms = [PiecewiseExponential([hazard]) for hazard in (0, 0.05)]
+    plan = sample_size(Scenario(arms, None, 1, tau=1), method="permutation", **OPTIONS)
+    _, cells, effects = (table.data for table in plan.summary().tables)
+    assert cells[1][2:] == ["0.0", "1.000", "1.0000"]
+    assert effects[1][1] == "-0.0246"
+    assert "In 40 of 40 simulated data sets a cell has an" in plan.summary().extra_txt
 
 
 def test_a_one_sided_ratio_with_a_margin():
