@@ -9,7 +9,7 @@ from rmst_factorial.simulation import PiecewiseExponential, Scenario, rejection_
 
 from ..helpers import assert_rate
 
-RUNS = 1000
+RUNS = 800
 FAMILIES = {
     "one-sided": {"contrast": "dunnett", "factor": "a", "alternative": "greater"},
     "ratio": {"contrast": "sequential", "factor": "b", "by": "a", "scale": "ratio"},

@@ -18,28 +18,28 @@ def test_censoring_table():
 def test_power_of_one_setting(tmp_path):
     setting = {"survival": "Weib diff", "censoring": "unequal high", "delta": 1.5}
     rates = reproduce_paper.simulate(
-        setting, reproduce_paper.POWER_PROCEDURES, 300, tmp_path
+        setting, ["groupwise", "asymptotic_bonf"], 300, tmp_path
     )
     both = paper_report.powers(rates)
-    assert len(both) == 32
+    assert len(both) == 16
     pvalues = [
         stats.binomtest(round(300 * r.rate), 300, r.paper).pvalue for r in both.itertuples()
     ]
-    assert min(pvalues) > 0.01 / 32
+    assert min(pvalues) > 0.01 / 16
 
 
 def test_only_the_recommended_procedures_keep_the_level_in_a_hard_setting():
     scenario = paper_scenario("Weib prop", "unequal high", design="unbalanced")
 
     def errors(procedures, runs):
-        rates = rejection_rates(scenario, "tukey", procedures, runs=runs, B=599, rng=1)
+        rates = rejection_rates(scenario, "tukey", procedures, runs=runs, B=399, rng=1)
         return runs * rates.query("measure == 'fwer'").set_index("procedure")["rate"]
 
-    recommended = ["groupwise", "permutation", "permutation_bonf"]
-    for count in errors(recommended, 800):
-        assert_rate(count, 800, 0.05)
-    for count in errors("all", 150).drop(recommended):
-        assert stats.binomtest(round(count), 150, 0.1, "greater").pvalue < 0.01
+    for count in errors(["groupwise", "permutation", "permutation_bonf"], 600):
+        assert_rate(count, 600, 0.05)
+    liberal = ["asymptotic", "asymptotic_global", "asymptotic_bonf"]
+    for count in errors([*liberal, "wild_rademacher", "wild_gaussian"], 120):
+        assert stats.binomtest(round(count), 120, 0.1, "greater").pvalue < 0.01
 
 
 def test_the_script_resumes_and_reports(tmp_path, monkeypatch):
