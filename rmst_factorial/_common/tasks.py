@@ -1,11 +1,12 @@
 """Run independent tasks through joblib, with their own random streams and a bar."""
 
 import numbers
+import sys
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import joblib
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 Result = TypeVar("Result")
 
 _SECONDS_BEFORE_BAR = 2.0
+_TASKS_PER_WORKER = 4
 
 
 def child_generator(seed: int, *key: int) -> np.random.Generator:
@@ -70,6 +72,8 @@ class Runner:
                 bar.close()
 
     def _bar_is_due(self, elapsed: float) -> bool:
+        if sys.stderr is None:  # A program without a console has nowhere to show it.
+            return False
         if self.progress is None:
             return elapsed > _SECONDS_BEFORE_BAR
         return self.progress
@@ -79,7 +83,16 @@ class Runner:
     ) -> Generator[Result, None, None]:
         if self.threads and (self.n_jobs == 1 or len(tasks) == 1):
             return (work(task) for task in tasks)
-        parallel = joblib.Parallel(
-            self.n_jobs, prefer="threads" if self.threads else None, return_as="generator"
-        )
-        return parallel(joblib.delayed(work)(task) for task in tasks)
+        return self._in_parallel([joblib.delayed(work)(task) for task in tasks])
+
+    def _in_parallel(self, calls: Sequence[Any]) -> Generator[Any, None, None]:
+        options = {"backend": "threading"} if self.threads else {}
+        try:
+            parallel = joblib.Parallel(self.n_jobs, return_as="generator", **options)
+        except ValueError:  # This backend returns its results only all at once.
+            step = _TASKS_PER_WORKER * joblib.effective_n_jobs(self.n_jobs)
+            with joblib.Parallel(self.n_jobs) as parallel:
+                for start in range(0, len(calls), step):
+                    yield from parallel(calls[start : start + step])
+        else:
+            yield from parallel(calls)

@@ -45,12 +45,12 @@ def cohort(seed=0, n=20, causes=2, delayed=False):
     )
 
 
-def build(data, causes, delayed=False, **options):
+def build(data, causes, delayed=False, tau=TAU, **options):
     times = "entry, time" if delayed else "time"
     formula = f"Surv({times}, cause) ~ cell"
     if causes == 1:
-        return RMSTANOVA.from_formula(formula, data, tau=TAU, **options)
-    return RMTLANOVA.from_formula(formula, data, tau=TAU, censored=0, **options)
+        return RMSTANOVA.from_formula(formula, data, tau=tau, **options)
+    return RMTLANOVA.from_formula(formula, data, tau=tau, censored=0, **options)
 
 
 def as_time_lost(values, causes):

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from rmst_factorial import RMSTANOVA
+from rmst_factorial._common.tasks import Runner
 from rmst_factorial.estimation import _drawing, _resampling
 
 from .. import oracle
@@ -210,3 +211,30 @@ def test_workers_do_not_change_the_replicates(monkeypatch, colon_model, method):
         others.append(replicates_of(colon_model.fit(method, 400, rng=5, n_jobs=2)))
     for other in others:
         assert_array_equal(one, other)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [{"backend": "multiprocessing"}, {"prefer": "processes"}, {"prefer": "threads"}],
+    ids=str,
+)
+def test_any_joblib_configuration_gives_the_same_result(monkeypatch, config):
+    monkeypatch.setattr(_resampling, "_TASK", 5000)
+    fitted = model(synthetic())
+    with joblib.parallel_config(**config):
+        found = fitted.fit(B=199, rng=1, n_jobs=2)
+    assert_array_equal(replicates_of(found), replicates_of(fitted.fit(B=199, rng=1)))
+
+
+@pytest.mark.parametrize(
+    "config", [{"backend": "multiprocessing"}, {"prefer": "threads"}], ids=str
+)
+def test_tasks_for_processes_follow_the_configuration(config):
+    tasks = [slice(start, start + 1) for start in range(20)]
+    with joblib.parallel_config(**config):
+        assert list(Runner(2).map(repr, tasks, "tasks")) == list(map(repr, tasks))
+
+
+def test_a_fit_without_a_console(monkeypatch):
+    monkeypatch.setattr("sys.stderr", None)
+    assert model(synthetic()).fit(B=99, rng=1, progress=True).B == 99
