@@ -10,6 +10,7 @@ from .plots._curves import plot_cumulative_hazard, plot_survival
 from .plots._interaction import plot_interaction
 from .plots._sensitivity import plot_tau_sensitivity
 from .tables._overview import fit_summary
+from .tables._report import Report
 from .tables._summary import Displayable, Summary
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Displayable",
     "EquivalenceTest",
     "MultipleComparisons",
+    "Report",
     "Summary",
     "TauBand",
     "TermTests",

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from ._grid import NUMBER, Grid
+from ._grid import FIGURES, Grid
 
 
 def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
@@ -12,7 +12,7 @@ def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
     parts: list[list[Sequence[str]]] = [[[title]]] if title else []
     for grid in grids:
         caption = [[grid.caption]] if grid.caption else []
-        parts.append([*caption, *filter(None, [grid.headers]), *grid.rows])
+        parts.append([*caption, *filter(None, [grid.headers]), *grid.filled()])
     if notes:
         parts.append([[note] for note in notes])
     return "\n".join(map(_lines, parts))
@@ -28,5 +28,5 @@ def _lines(rows: Sequence[Sequence[str]]) -> str:
 
 def _as_text(cell: str) -> str:
     """Put an apostrophe before anything that would be taken for a formula."""
-    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(cell)
+    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not FIGURES.fullmatch(cell)
     return "'" + cell if risky else cell

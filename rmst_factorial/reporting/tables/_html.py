@@ -3,28 +3,36 @@
 from collections.abc import Sequence
 from html import escape
 
-from ._grid import Grid
+from ._grid import Grid, with_minus
 
 _PAD = "padding:0.15em 0.6em;vertical-align:top"
 _TEXT = f'style="text-align:left;font-weight:normal;{_PAD}"'
 _FIGURE = f'style="text-align:right;white-space:nowrap;{_PAD}"'
+_INDENTED = f'style="text-align:left;font-weight:normal;{_PAD};padding-left:1.6em"'
+_LEFT = f'style="text-align:left;{_PAD};vertical-align:bottom"'
+_RIGHT = f'style="text-align:right;{_PAD};vertical-align:bottom"'
 
 
-def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
-    """Write a whole summary."""
+def write(
+    title: str, grids: Sequence[Grid], notes: Sequence[str], numbered: bool = True
+) -> str:
+    """Write a title, tables and notes."""
     # The classes keep a notebook from reading dollar signs as mathematics.
     parts = ['<div class="tex2jax_ignore mathjax_ignore">']
     if title:
         parts.append(f"<p><strong>{_escape(title)}</strong></p>")
     parts += map(_table, grids)
-    if notes:
+    if not numbered:
+        style = "font-size:90%;max-width:60em;margin:0.3em 0"
+        parts += [f'<p style="{style}">{_escape(note)}</p>' for note in notes]
+    elif notes:
         items = "\n".join(f"<li>{_escape(note)}</li>" for note in notes)
         parts.append(f'<ol style="font-size:90%;max-width:60em">\n{items}\n</ol>')
     return "\n".join([*parts, "</div>"])
 
 
 def _table(grid: Grid) -> str:
-    style = _FIGURE if grid.headers else _TEXT
+    style = _TEXT if grid.prose else _FIGURE
     rules = "border-top:1px solid;border-bottom:1px solid;" if grid.headers else ""
     lines = [
         f'<table class="simpletable" style="{rules}border-collapse:collapse;'
@@ -36,12 +44,21 @@ def _table(grid: Grid) -> str:
             f"{_escape(grid.caption)}</caption>"
         )
     if grid.headers:
-        cells = "".join(f"<th {style}>{_escape(name)}</th>" for name in grid.headers)
+        styles = [_LEFT, *[_LEFT if grid.prose else _RIGHT] * (grid.width - 1)]
+        cells = "".join(
+            f'<th scope="col" {side}>{_escape(name)}</th>'
+            for name, side in zip(grid.headers, styles, strict=True)
+        )
         lines.append(f'<thead><tr style="border-bottom:1px solid">{cells}</tr></thead>')
     lines.append("<tbody>")
-    for label, *values in grid.rows:
-        cells = "".join(f"<td {style}>{_escape(value)}</td>" for value in values)
-        lines.append(f"<tr><th {_TEXT}>{_escape(label)}</th>{cells}</tr>")
+    first = _INDENTED if grid.has_headings else _TEXT
+    for row in grid.rows:
+        label = _escape(row[0])
+        if grid.is_heading(row):
+            lines.append(f'<tr><th colspan="{grid.width}" {_LEFT}>{label}</th></tr>')
+            continue
+        cells = "".join(f"<td {style}>{_escape(with_minus(x))}</td>" for x in row[1:])
+        lines.append(f'<tr><th scope="row" {first}>{label}</th>{cells}</tr>')
     return "\n".join([*lines, "</tbody>", "</table>"])
 
 

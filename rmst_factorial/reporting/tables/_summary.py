@@ -5,12 +5,12 @@ from typing import Any
 
 from statsmodels.iolib import summary, table
 
-from . import _csv, _html, _latex, _text
+from . import _csv, _html, _latex, _markdown, _text
 from ._grid import Grid, one_line
 
 
 class _Written:
-    """The four formats of anything that has a title, tables and notes."""
+    """The formats of anything that has a title, tables and notes."""
 
     def _parts(self) -> tuple[str, list[Grid], list[str]]:
         raise NotImplementedError
@@ -18,6 +18,10 @@ class _Written:
     def as_text(self, **_: Any) -> str:
         """Return plain text."""
         return _text.write(*self._parts())
+
+    def as_markdown(self) -> str:
+        """Return Markdown, with pipe tables."""
+        return _markdown.write(*self._parts())
 
     def as_html(self, **_: Any) -> str:
         """Return HTML."""
@@ -54,8 +58,10 @@ class Table(_Written, table.SimpleTable):
         return cls(list(zip(labels, *kept.values(), strict=True)), list(kept), caption)
 
     def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
-        """Return LaTeX, under the name that statsmodels uses for a table."""
-        return self.as_latex()
+        """Return LaTeX: centred on the page, or else one bare ``tabular``."""
+        if center:
+            return _latex.write(*self._parts(), environment="center")
+        return _latex.bare(_grid(self))
 
     def _parts(self) -> tuple[str, list[Grid], list[str]]:
         return "", [_grid(self)], []

@@ -9,40 +9,55 @@ from ._grid import Grid
 _MIN_WIDTH = 78
 
 
-def write(title: str, grids: Sequence[Grid], notes: Sequence[str]) -> str:
-    """Write a whole summary."""
-    width = max([_MIN_WIDTH, *(sum(_columns(g)) for g in grids if g.headers)])
-    lines = [title.center(width).rstrip()] if title else []
-    for index, grid in enumerate(grids):
+def write(
+    title: str, grids: Sequence[Grid], notes: Sequence[str], numbered: bool = True
+) -> str:
+    """Write a title, tables and notes."""
+    sizes = [[] if grid.prose else _columns(grid) for grid in grids]
+    width = max([_MIN_WIDTH, *map(sum, sizes)])
+    lines = [line.center(width).rstrip() for line in _wrap(title, width)]
+    for index, (grid, columns) in enumerate(zip(grids, sizes, strict=True)):
         lines.append("=" * width if index == 0 else "")
         lines += _wrap(grid.caption, width)
-        lines += _figures(grid, width) if grid.headers else _prose(grid, width)
+        lines += _prose(grid, width) if grid.prose else _figures(grid, columns, width)
     lines.append("=" * width)
     for number, note in enumerate(notes, 1):
-        lines += _wrap(note, width, f"[{number}] ")
+        lines += _wrap(note, width, f"[{number}] " if numbered else "")
     return "\n".join(lines)
 
 
-def _figures(grid: Grid, width: int) -> list[str]:
-    columns = _columns(grid)
+def length(text: str) -> int:
+    """The width in a terminal, where East Asian characters take two places."""
+    if text.isascii():
+        return len(text)
+    return len(text) + sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+
+
+def _figures(grid: Grid, columns: list[int], width: int) -> list[str]:
     spare, figures = width - sum(columns), len(columns) - 1
-    extra = min(spare // figures, 4)
+    extra = min(spare // max(figures, 1), 4)
     columns = [columns[0] + spare - extra * figures, *(c + extra for c in columns[1:])]
 
-    def line(row: Sequence[str]) -> str:
-        pads = [
-            " " * (size - _length(cell)) for size, cell in zip(columns, row, strict=True)
-        ]
+    def line(row: Sequence[str], indent: str = "") -> str:
+        if grid.is_heading(row):
+            return row[0]
+        row = [indent + row[0], *row[1:]]
+        pads = [" " * (size - length(x)) for size, x in zip(columns, row, strict=True)]
         return (row[0] + pads[0] + "".join(map(str.__add__, pads[1:], row[1:]))).rstrip()
 
-    return [line(grid.headers), "-" * width, *map(line, grid.rows)]
+    indent = "  " * grid.has_headings
+    return [line(grid.headers), "-" * width, *(line(row, indent) for row in grid.rows)]
 
 
 def _prose(grid: Grid, width: int) -> list[str]:
-    indent = min(max(len(row[0]) for row in grid.rows) + 2, width // 2)
+    margin = "  " * grid.has_headings
+    indent = min(max(map(len, grid.columns()[0])) + 2 + len(margin), width // 2)
     lines = []
     for key, *values in grid.rows:
-        first = f"{key}: ".ljust(indent)
+        if not values:
+            lines.append(key)
+            continue
+        first = f"{margin}{key}: ".ljust(indent)
         if len(first) > indent:
             lines.append(first.rstrip())
             first = " " * indent
@@ -51,14 +66,12 @@ def _prose(grid: Grid, width: int) -> list[str]:
 
 
 def _columns(grid: Grid) -> list[int]:
-    columns = zip(grid.headers, *grid.rows, strict=True)
-    sizes = [max(map(_length, column)) for column in columns]
-    return [sizes[0], *(size + 2 for size in sizes[1:])]
-
-
-def _length(text: str) -> int:
-    """The width in a terminal, where East Asian characters take two places."""
-    return len(text) + sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    labels, *others = (max(map(length, column)) for column in grid.columns())
+    first, *headers = map(length, grid.headers)
+    return [
+        max(first, labels + 2 * grid.has_headings),
+        *(max(pair) + 2 for pair in zip(headers, others, strict=True)),
+    ]
 
 
 def _wrap(text: str, width: int, first: str = "") -> list[str]:

@@ -1,0 +1,104 @@
+"""The table for a manuscript, in every format."""
+
+import os
+from collections.abc import Sequence
+from typing import IO
+
+import pandas as pd
+
+from . import _csv, _docx, _html, _latex, _markdown, _text
+from ._grid import Grid, one_line
+
+
+class Report:
+    """A table for a manuscript, with its title and footnotes, as ``report`` returns it.
+
+    It displays itself at the prompt and in a notebook. Labels stay text in every format.
+
+    Examples
+    --------
+    >>> from rmst_factorial import RMSTANOVA, datasets
+    >>> d = datasets.load_colon()
+    >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+    >>> report = res.multiple_comparisons("dunnett", factor="rx", control="Obs").report()
+    >>> report.to_frame()["Comparison"].tolist()
+    ['Lev vs Obs', 'Lev+5FU vs Obs']
+    """
+
+    def __init__(
+        self,
+        title: object,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        notes: Sequence[str] = (),
+        *,
+        worded: bool = False,
+    ) -> None:
+        # A row has a cell for each header, or one cell if it is a heading for the rows
+        # below. With `worded` there are two columns, and the second holds prose.
+        self._title = one_line(str(title))
+        self._grid = Grid(
+            [list(map(one_line, row)) for row in rows],
+            list(map(one_line, headers)),
+            worded=worded,
+        )
+        self._notes = [one_line(note) for note in dict.fromkeys(notes) if note]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the printed strings, without the title and the footnotes.
+
+        A heading is a row in which only the first column is filled.
+        """
+        return pd.DataFrame(self._grid.filled(), columns=list(self._grid.headers))
+
+    def as_text(self) -> str:
+        """Return plain text."""
+        return _text.write(self._title, [self._grid], self._notes, numbered=False)
+
+    def as_markdown(self) -> str:
+        """Return Markdown with a pipe table, for GitHub, Jupyter, Quarto or pandoc."""
+        return _markdown.write(self._title, [self._grid], self._notes)
+
+    def as_html(self) -> str:
+        """Return an HTML fragment that needs no style sheet."""
+        return _html.write(self._title, [self._grid], self._notes, numbered=False)
+
+    def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        r"""Return a ``table`` environment, which needs the booktabs package.
+
+        Parameters
+        ----------
+        caption : str, optional
+            Plain text, which is escaped. By default the title.
+        label : str, optional
+            The key for ``\ref``, such as ``"tab:rmst"``.
+
+        Returns
+        -------
+        str
+            One float, or several if the table is longer than a page.
+        """
+        text = self._title if caption is None else one_line(str(caption))
+        return _latex.floating(text, label, self._grid, self._notes)
+
+    def as_csv(self) -> str:
+        """Return CSV: the table, an empty line, and then the title and the footnotes."""
+        return _csv.write("", [self._grid], list(filter(None, [self._title, *self._notes])))
+
+    def to_docx(self, path: str | os.PathLike[str] | IO[bytes]) -> None:
+        """Write a Word document. This needs python-docx, the ``docx`` extra.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            Where to write. A file that exists is replaced.
+        """
+        if not isinstance(path, str | os.PathLike) and not hasattr(path, "write"):
+            raise TypeError(f"path must name a file, such as 'table.docx', not {path!r}.")
+        _docx.save(path, self._title, self._grid, self._notes)
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
