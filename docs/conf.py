@@ -12,6 +12,10 @@ myst_heading_anchors = 3
 
 add_module_names = False
 default_role = "literal"
-autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "object,BaseException,Summary",
+    "member-order": "bysource",
+}
 autodoc_typehints = "none"
 numpydoc_show_class_members = False

@@ -63,8 +63,8 @@ class RMSTANOVAResults(
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> res.survival_function([365, 1825]).head(2).round(2)
             rx     sex    time  at_risk  survival  ci_lower  ci_upper
-        0  Lev  female   365.0      122      0.92      0.86      0.95
-        1  Lev  female  1825.0       74      0.56      0.47      0.64
+        0  Lev  female   365.0      123      0.92      0.86      0.96
+        1  Lev  female  1825.0       75      0.57      0.48      0.65
         """
         return reporting.curve_frame(self._fit, times, alpha)
 
@@ -85,7 +85,7 @@ class RMTLANOVAResults(
     >>> model = RMTLANOVA(d.time, d.event, d.sex, tau=180, censored="censored")
     >>> res = model.fit(rng=1)
     >>> res.multiple_comparisons().params.round(1)
-    sex[male] - sex[female] | cause[death]          13.9
+    sex[male] - sex[female] | cause[death]          13.7
     sex[male] - sex[female] | cause[progression]    -2.4
     dtype: float64
     """

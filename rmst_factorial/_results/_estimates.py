@@ -113,8 +113,8 @@ class EstimatesMixin:
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> res.describe()[["rx", "sex", "survival", "rmst"]].head(2).round(2)
                               rx     sex  survival     rmst
-        rx[Lev]:sex[female]  Lev  female      0.56  1385.27
-        rx[Lev]:sex[male]    Lev    male      0.52  1275.18
+        rx[Lev]:sex[female]  Lev  female      0.57  1385.28
+        rx[Lev]:sex[male]    Lev    male      0.51  1275.17
         """
         cells = self._fit.cell_intervals(alpha)
         emit(cells.warnings)

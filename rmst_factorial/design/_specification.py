@@ -1,5 +1,6 @@
 """Read one hypothesis: a term's name, a matrix or a constraint."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -193,6 +194,7 @@ def _constraint(
             Groups.of(layout, (f,)) for f in layout.factors if not layout.parents[f]
         ]
     by_cause = bool(layout.causes) and "cause[" in text
+    shown = text if len(text) <= 300 else f"{text[:300]}..."
     known = [layout.with_causes(c.names) if by_cause else c.names for c in choices]
     # patsy is slow with many names, so it gets only those that the text contains.
     found = [
@@ -204,21 +206,21 @@ def _constraint(
     names = [name for *_, name in found]
     try:
         with np.errstate(all="ignore"):
-            constraint = linear_constraint(text, names or known[0][:1])
+            parsed = _parse(text, names or known[0][:1])
     except Exception as error:  # Not all that patsy raises is a PatsyError.
         names = [name for group in known for name in group]
         raise ValueError(
-            f"{text!r} is neither a term nor a valid constraint "
+            f"{shown!r} is neither a term nor a valid constraint "
             f"({getattr(error, 'message', error)}). The terms are "
             f"{listing(map(layout.name, layout.terms), 15) or 'none'}. A constraint is a "
             f"linear equation such as '{' - '.join(names[1::-1])} = 0' in "
             f"{listing(names, 12)}."
         ) from None
-    coefficients = numbers(f"The constraint {text!r}", constraint.coefs)
-    value = numbers(f"The constraint {text!r}", constraint.constants).ravel() + 0.0
+    coefficients = numbers(f"The constraint {shown!r}", parsed[0])
+    value = numbers(f"The constraint {shown!r}", parsed[1]) + 0.0
     if ratio and value.any():
         raise ValueError(
-            f"The constant in {text!r} is a difference, which has no meaning on a ratio "
+            f"The constant in {shown!r} is a difference, which has no meaning on a ratio "
             "scale. Leave it out, and give the ratio as value= or as c in (H, c)."
         )
     causes = np.eye(len(layout.causes) if by_cause else 1)
@@ -235,6 +237,23 @@ def _constraint(
         used, names, weights, coefficients, value if value.any() else None, ratio
     )
     return replace(hypothesis, names_causes=by_cause)
+
+
+def _parse(text: str, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """The coefficients and constants. patsy cannot take many constraints at once."""
+    pieces = [text]
+    if text.count(",") > 20:  # A name may contain commas too, so they are masked.
+        pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        masked = re.sub(pattern, lambda name: "x" * len(name[0]), text)
+        pieces = [text[slice(*piece.span())] for piece in re.finditer("[^,]+", masked)]
+    coefficients, constants = [], []
+    for piece in pieces:
+        own = [index for index, name in enumerate(names) if name in piece] or [0]
+        constraint = linear_constraint(piece, [names[index] for index in own])
+        coefficients.append(np.zeros((len(constraint.coefs), len(names))))
+        coefficients[-1][:, own] = constraint.coefs
+        constants.append(constraint.constants.ravel())
+    return np.concatenate(coefficients), np.concatenate(constants)
 
 
 def _combination(

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
@@ -227,3 +229,20 @@ def test_the_reference_level_is_the_default_control(colon, reference):
         assert_allclose(test.summary_frame()["estimate"], expected)
     chosen = declared.multiple_comparisons("dunnett", factor="rx", control="Lev")
     assert chosen.params.index.str.endswith("[Lev]").all()
+
+
+def test_thousands_of_constraints_in_one_string():
+    levels = ["(0, 1]", "b", "c"]
+    results = fit(synthetic(a=levels), "a")
+    text = ", ".join(f"a[c] - a[(0, 1]] = {value / 1000}" for value in range(1, 1501))
+    family = results.multiple_comparisons(text, adjust="none")
+    difference = results.params["a[c]"] - results.params["a[(0, 1]]"]
+    assert_allclose(family.tvalues * family.bse, difference - np.arange(1, 1501) / 1000)
+
+
+def test_frames_of_other_libraries_are_matched_by_name():
+    results = fit(synthetic(a="xyz"), "a")
+    columns = {"a[z]": [1.0, 0], "a[x]": [-1.0, -1], "a[y]": [0, 1.0]}
+    x, y, z = results.params
+    for frame in (pl.DataFrame(columns), pa.table(columns)):
+        assert_allclose(results.multiple_comparisons(frame).params, [z - x, y - x])

@@ -5,7 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
+
+from rmst_factorial import RMSTANOVA
 
 from ..helpers import METHODS, fit, quiet, synthetic
 
@@ -96,3 +98,28 @@ def test_a_margin_beyond_tau_is_noted():
 def test_refusals(margin, options, error, message):
     with pytest.raises(error, match=message):
         fit(synthetic()).equivalence_test(margin, **options)
+
+
+def error_on_opposite_margins(controls, adjust):
+    """The limiting chance of a false claim when two arms lie on opposite margins.
+
+    Each arm has 20 x 9 subjects, and the control 20 x `controls`. Given the control's
+    error, the two claims are independent.
+    """
+    time = np.tile(np.arange(1.0, 21), controls + 18)
+    arms = np.repeat(list("abc"), [20 * controls, 180, 180])
+    results = RMSTANOVA(time, time > 0, arms, tau=20).fit("asymptotic")
+    row = results.equivalence_test(9, adjust=adjust).summary_frame().iloc[0]
+    half, (control, arm, _) = row["ci_upper"] - row["estimate"], results.bse
+
+    def neither(z):
+        shifts = np.array([half + control * z, half - control * z])
+        return stats.norm.pdf(z) * stats.norm.cdf(shifts / arm).prod()
+
+    return 1 - integrate.quad(neither, -9, 9, points=[-2, 2])[0]
+
+
+@pytest.mark.parametrize("controls", [9, 1])
+def test_only_bonferroni_keeps_the_level_on_opposite_margins(controls):
+    assert error_on_opposite_margins(controls, "single-step") > 0.054
+    assert 0.049 < error_on_opposite_margins(controls, "bonferroni") <= 0.05
