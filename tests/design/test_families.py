@@ -242,7 +242,7 @@ def test_thousands_of_constraints_in_one_string():
 
 def test_frames_of_other_libraries_are_matched_by_name():
     results = fit(synthetic(a="xyz"), "a")
-    columns = {"a[z]": [1.0, 0], "a[x]": [-1.0, -1], "a[y]": [0, 1.0]}
+    columns = {"a[z]": [1, 0], "a[x]": [-1, -1], "a[y]": [0, 1]}
     x, y, z = results.params
     for frame in (pl.DataFrame(columns), pa.table(columns)):
         assert_allclose(results.multiple_comparisons(frame).params, [z - x, y - x])

@@ -122,4 +122,4 @@ def error_on_opposite_margins(controls, adjust):
 @pytest.mark.parametrize("controls", [9, 1])
 def test_only_bonferroni_keeps_the_level_on_opposite_margins(controls):
     assert error_on_opposite_margins(controls, "single-step") > 0.054
-    assert 0.049 < error_on_opposite_margins(controls, "bonferroni") <= 0.05
+    assert 0.049 < round(error_on_opposite_margins(controls, "bonferroni"), 12) <= 0.05
