@@ -27,12 +27,12 @@ from ._asymptotic import AsymptoticPower
 from ._mechanism import FAMILY_OPTIONS, Mechanism
 from ._plan import Plan
 from ._power import NARROW, Goal, simulate_power
-from ._protocol import data_set_notes, plan_summary
 from ._rates import rate_and_error
 from ._scenario import Scenario, mechanism_of
 from ._search import Counts, find_size
 from ._simulation import PlannedTest, Simulation, scheme_of
 from ._truth import Truth
+from ._wording import data_set_notes, plan_summary
 
 #: With this many events in each cell, the asymptotic power is not far off.
 _MANY_EVENTS = 50
