@@ -34,6 +34,12 @@ class Plan:
         return self.simulation.tests[0]
 
     @property
+    def expected_events(self) -> list[float]:
+        """The mean number of events that each cell shows up to tau."""
+        cells = zip(self.mechanism.sizes, self.mechanism.populations, strict=True)
+        return [size * population.event_rate() for size, population in cells]
+
+    @property
     def runs(self) -> int:
         """The number of fresh data sets."""
         return len(self.fresh.met)

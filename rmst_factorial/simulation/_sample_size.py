@@ -1,6 +1,7 @@
 """The cell sizes that reach a power."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,17 +23,18 @@ from .._common.tasks import Runner, child_generator
 from .._common.warnings import emit
 from ..design import by_cell
 from ..estimation import METHODS
-from ..reporting import Summary
+from ..reporting import Report, Summary
 from ._asymptotic import AsymptoticPower
 from ._mechanism import FAMILY_OPTIONS, Mechanism
 from ._plan import Plan
 from ._power import NARROW, Goal, simulate_power
+from ._protocol import plan_report, plan_summary
 from ._rates import rate_and_error
 from ._scenario import Scenario, mechanism_of
 from ._search import Counts, find_size
 from ._simulation import PlannedTest, Simulation, scheme_of
 from ._truth import Truth
-from ._wording import data_set_notes, plan_summary
+from ._wording import data_set_notes
 
 #: With this many events in each cell, the asymptotic power is not far off.
 _MANY_EVENTS = 50
@@ -85,6 +87,39 @@ class SampleSize:
     def summary(self, title: str | None = None) -> Summary:
         """Return the assumptions, analysis and result, under an optional `title`."""
         return plan_summary(self._plan, title)
+
+    def report(
+        self,
+        *,
+        title: str | None = None,
+        digits: int | None = None,
+        labels: Mapping[Any, Any] | None = None,
+    ) -> Report:
+        """Return the plan as a table for a study protocol.
+
+        Parameters
+        ----------
+        title : str, optional
+            The title of the table.
+        digits : int, optional
+            The number of decimals of the RMSTs and the effects.
+        labels : dict, optional
+            The text to print for factors and levels.
+
+        Returns
+        -------
+        Report
+            One row for each cell. Footnotes state the goal, the test and the power.
+
+        Examples
+        --------
+        >>> from rmst_factorial.simulation import paper_scenario, sample_size
+        >>> scenario = paper_scenario("Weib prop", delta=1.5)
+        >>> plan = sample_size(scenario, "dunnett", B=199, runs=50, rng=1)
+        >>> plan.report(digits=1).to_frame()["Assumed RMST"].tolist()
+        ['7.0', '7.0', '7.0', '5.5', '']
+        """
+        return plan_report(self._plan, title, digits, labels)
 
     def __repr__(self) -> str:
         lines = [
@@ -144,7 +179,7 @@ def sample_size(
     Returns
     -------
     SampleSize
-        With ``n``, ``total``, ``power``, ``std_err`` and ``summary()``.
+        With ``n``, ``total``, ``power``, ``std_err``, ``summary()`` and ``report()``.
 
     Raises
     ------

@@ -1,4 +1,4 @@
-"""A plan in the words and tables that a study protocol needs."""
+"""The phrases and numbers that state a plan."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -10,8 +10,6 @@ from scipy import special
 
 from .._common.checks import counted, listing
 from ..inference import default_adjustment
-from ..reporting import Summary
-from ..reporting.tables._summary import Table
 from ._plan import Plan
 from ._simulation import UNDEFINED
 
@@ -22,11 +20,6 @@ _METHODS = {
 }
 _ADJUSTMENTS = {"bonferroni": "Bonferroni", "holm": "Holm"}
 _NULL_SIGNS = {"two-sided": "=", "greater": "<=", "less": ">="}
-_SCALES = {
-    "difference": "difference of RMSTs",
-    "ratio": "ratio of RMSTs",
-    "loss-ratio": "ratio of times lost",
-}
 
 #: What is the matter with a data set that gives a warning, and what follows for the plan.
 _PROBLEMS = {
@@ -42,98 +35,37 @@ _PROBLEMS = {
 class Effect(NamedTuple):
     """One equation of a hypothesis, as it is printed."""
 
-    label: str
+    hypothesis: int
+    number: str  # Tells the equations of one hypothesis apart.
     equation: str
     true: str
     null: str
-    null_holds: bool  # For the whole hypothesis.
 
 
-def plan_summary(plan: Plan, title: str | None) -> Summary:
-    """The design and the analysis, the cells, the true effects, and notes."""
-    mechanism, request = plan.mechanism, plan.test.request
-    unit = f" {mechanism.unit}" if mechanism.unit else ""
-    events = expected_events(plan)
-    header = [
-        ("Design", design(plan)),
-        ("Estimand", f"RMST up to tau = {mechanism.tau:.10g}{unit}"),
-        ("Method", method(plan)),
-        ("Test", f"{sides(plan)}, alpha = {request.alpha:g}"),
-        *([("Scale", _SCALES[request.scale])] if request.ratio else []),
-        *([("Averages", weights)] if (weights := averages(plan)) else []),
-        ("Adjustment", adjustment(plan)),
-        ("Goal", f"a power of {100 * plan.target:.10g}% to reject {goal(plan)}"),
-        (
-            "Subjects",
-            f"{sum(mechanism.sizes)}, with {sum(events):.1f} events expected up to tau",
-        ),
-        ("Power", power(plan)),
-        (
-            "Simulation",
-            f"{counted(plan.runs, 'fresh data set')}, seed = {plan.simulation.seed}",
-        ),
-    ]
-    write = in_unit(plan)
-    cells: dict[str, Sequence[str]] = {
-        "n": list(map(str, mechanism.sizes)),
-        "expected events": [f"{count:.1f}" for count in events],
-        "survival at tau": [f"{p.survival.sf(p.tau):.3f}" for p in mechanism.populations],
-        "true RMST": list(map(write, mechanism.rmst.values)),
-    }
-    tables = [
-        Table(header),
-        Table.of_columns(mechanism.design.labels, cells, "Cells"),
-        *_effect_tables(plan),
-    ]
-    notes = [
-        *(f"{type(w).__name__}: {w}" for w in (*plan.simulation.check(), *plan.warnings())),
-        *shortfall(plan),
-        *data_set_notes(plan),
-    ]
-    return Summary("Sample size" if title is None else title, tables, notes)
-
-
-def _effect_tables(plan: Plan) -> list[Table]:
-    """The true effects and, unless their labels say so, what each of them is."""
-    rows, definitions = [], []
-    for effect in effects(plan):
-        holds = "yes" if effect.null_holds else "no"
-        rows.append((effect.label, effect.true, effect.null, holds))
-        if effect.equation not in effect.label:
-            definitions.append((effect.label, effect.equation))
-    table = Table(rows, ["true value", "null hypothesis", "null is true"], "Hypotheses")
-    return [table, Table(definitions, caption="Definitions")] if definitions else [table]
-
-
-def effects(plan: Plan) -> Iterator[Effect]:
+def effects(plan: Plan, digits: int | None = None) -> Iterator[Effect]:
     """Yield each equation of each hypothesis."""
     request, truth = plan.test.request, plan.test.truth
-    write = "{:.3f}".format if request.ratio else in_unit(plan)
+    write = in_unit(plan, 3 if request.ratio and digits is None else digits)
     for index, hypothesis in enumerate(request.family.hypotheses):
         for row, equation in enumerate(hypothesis.rows):
             yield Effect(
-                hypothesis.label + (f" ({row + 1})" if len(hypothesis.rows) > 1 else ""),
+                index,
+                f" ({row + 1})" if len(hypothesis.rows) > 1 else "",
                 equation,
                 write(truth.values[index][row]),
                 f"{_NULL_SIGNS[request.alternative]} {request.values[index][row]:.10g}",
-                bool(truth.null_holds[index]),
             )
 
 
-def expected_events(plan: Plan) -> list[float]:
-    """The mean number of events that each cell shows up to tau."""
-    cells = zip(plan.mechanism.sizes, plan.mechanism.populations, strict=True)
-    return [size * population.event_rate() for size, population in cells]
-
-
-def in_unit(plan: Plan) -> Callable[[float], str]:
-    """Write times with four digits for tau, and three for the effect to be shown."""
+def in_unit(plan: Plan, digits: int | None = None) -> Callable[[float], str]:
+    """Write times; by default with four digits for tau and three for the effect."""
     truth, values = plan.test.truth.values, plan.test.request.values
     sizes = [plan.mechanism.tau / 10]
     if not plan.test.request.ratio:
         gaps = [np.abs(true - null).max() for true, null in zip(truth, values, strict=True)]
         sizes.append(max(compress(gaps, plan.goal.wanted)))
-    decimals = max(0, 2 - math.floor(math.log10(min(sizes))))
+    usual = max(0, 2 - math.floor(math.log10(min(sizes))))
+    decimals = usual if digits is None else digits
     return lambda value: f"{value:z.{decimals}f}"
 
 
@@ -147,6 +79,17 @@ def design(plan: Plan) -> str:
     return " by ".join(
         [counted(len(layout.cells), "cell"), " and ".join(factors)]
     ).removesuffix(" by ")
+
+
+def horizon(plan: Plan) -> str:
+    """Tau, with its unit if that is known."""
+    return f"tau = {plan.mechanism.tau:.10g} {plan.mechanism.unit or ''}".rstrip()
+
+
+def scale(plan: Plan) -> str:
+    """What a ratio is a ratio of."""
+    lost = plan.test.request.scale == "loss-ratio"
+    return "ratio of times lost" if lost else "ratio of RMSTs"
 
 
 def method(plan: Plan) -> str:
@@ -180,13 +123,15 @@ def adjustment(plan: Plan) -> str:
     return f"{_ADJUSTMENTS.get(adjust, adjust)} for {len(request.family)} hypotheses"
 
 
-def goal(plan: Plan) -> str:
-    """The null hypotheses that are to be rejected."""
-    labels = list(compress(plan.test.request.family.labels, plan.goal.wanted))
-    if len(labels) == 1:
-        return f"the null hypothesis of {labels[0]}"
-    which = "all" if plan.goal.every else "at least one"
-    return f"{which} of the null hypotheses of {listing(labels, quote=False)}"
+def goal(plan: Plan, names: Sequence[str]) -> str:
+    """The target, and the null hypotheses that are to be rejected, by their `names`."""
+    wanted, which = list(compress(names, plan.goal.wanted)), "the null hypothesis"
+    if len(wanted) > 1:
+        which = f"{'all' if plan.goal.every else 'at least one'} of the null hypotheses"
+    return (
+        f"a power of {100 * plan.target:.10g}% to reject {which} of "
+        f"{listing(wanted, quote=False)}"
+    )
 
 
 def power(plan: Plan) -> str:

@@ -92,3 +92,29 @@ def test_a_one_sided_ratio_with_a_margin():
     assert [row[1:] for row in effects[1:]] == [
         [f"{ratio:.3f}", ">= 0.7", "no"] for ratio in lost[2:] / lost[:2]
     ]
+
+
+def test_the_report(plan):
+    report = plan.report(title="Size", digits=2, labels={"active": "Drug X"})
+    n = plan.n.iloc[0]
+    groups = ["placebo, usual", "placebo, new", "Drug X, usual", "Drug X, new"]
+    cells = zip(groups, expected_events(n), RMST, strict=True)
+    assert report.to_frame().to_numpy().tolist() == [
+        *([group, str(n), f"{events:.1f}", f"{rmst:.2f}"] for group, events, rmst in cells),
+        ["Total", str(4 * n), f"{expected_events(n).sum():.1f}", ""],
+    ]
+    text = " ".join(report.as_text().split())
+    effect = RMST[2:].mean() - RMST[:2].mean()
+    assert text.startswith("Size")
+    for statement in [
+        "up to tau = 4.",
+        "a power of 80% to reject the null hypothesis of drug.",
+        f"{effect:.2f} for Drug X - placebo (null hypothesis: = 0)",
+        "two-sided at alpha = 0.05",
+        "studentized permutation, B = 199",
+        "Bonferroni for 3 hypotheses",
+        f"(seed 2) was {plan.power:.3f} (Monte Carlo standard error {plan.std_err:.3f}",
+    ]:
+        assert statement in text
+    with pytest.raises(ValueError, match="digits must be at least 0"):
+        plan.report(digits=-1)
