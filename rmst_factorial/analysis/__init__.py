@@ -1,6 +1,6 @@
 """Internal: a fit, and the one path from a request to its result."""
 
-from ._curves import CurvePoints, curve_points, median
+from ._curves import CurvePoints, curve_points, hazard_points, median
 from ._estimation import fit_warnings, row_weights, sample_of
 from ._fit import Fit
 from ._horizons import BandResult, tau_band, vary_tau
@@ -18,6 +18,7 @@ __all__ = [
     "Request",
     "curve_points",
     "fit_warnings",
+    "hazard_points",
     "median",
     "row_weights",
     "sample_of",

@@ -1,6 +1,6 @@
 """Points of the curves with their intervals, and the median."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -43,6 +43,22 @@ def curve_points(
     known = times <= subjects.supported_tau
     values, lower, upper = (np.where(known, x, np.nan) for x in (values, lower, upper))
     return CurvePoints(times, subjects.at_risk(times), values, lower, upper)
+
+
+def hazard_points(sample: Sample, cell: int, times: Floats, alpha: float) -> CurvePoints:
+    """Evaluate a cell's Nelson-Aalen curve. Its limits are symmetric on the log scale.
+
+    The relative error is that of -log(survival), so it allows for weights and clusters.
+    For plain data it agrees with Aalen's to the first order in the size of the steps.
+    """
+    curve, points = sample.curve(cell), curve_points(sample, cell, times, alpha)
+    hazard = np.where(np.isnan(points.values), np.nan, curve.hazard[curve.steps(times)])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lower, upper = (
+            np.where(hazard == 0, 0, hazard * np.log(limit) / np.log(points.values))
+            for limit in (points.upper, points.lower)
+        )
+    return replace(points, values=hazard, lower=lower, upper=upper)
 
 
 def median(sample: Sample, cell: int, alpha: float) -> tuple[float, float, float]:
