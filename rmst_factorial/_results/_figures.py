@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .. import reporting
@@ -19,9 +19,15 @@ class FiguresMixin:
     _fit: Fit
 
     def plot_interaction(
-        self, ax: Axes | None = None, *, x: str | None = None, alpha: float = 0.05
+        self,
+        ax: Axes | None = None,
+        *,
+        x: str | None = None,
+        alpha: float = 0.05,
+        labels: Mapping[Any, Any] | None = None,
+        cause: Any = None,
     ) -> Figure:
-        """Plot the RMSTs against one factor, with the intervals of `conf_int`.
+        """Plot the estimates against one factor, with the intervals of `conf_int`.
 
         Parameters
         ----------
@@ -31,6 +37,10 @@ class FiguresMixin:
             The factor on the horizontal axis. By default the first.
         alpha : float, default 0.05
             One minus the confidence level.
+        labels : dict, optional
+            The text to print for factors and levels, such as ``{"male": "Men"}``.
+        cause : str or list, optional
+            The competing causes to show, each in a panel. By default all.
 
         Returns
         -------
@@ -45,7 +55,8 @@ class FiguresMixin:
         >>> res.plot_interaction(x="sex").axes[0].get_xlabel()
         'sex'
         """
-        return reporting.plot_interaction(self._fit.cell_intervals(alpha), x, ax)
+        cells = self._fit.cell_intervals(alpha)
+        return reporting.plot_interaction(cells, x, ax, labels, cause)
 
     def plot_tau_sensitivity(
         self,
@@ -54,11 +65,13 @@ class FiguresMixin:
         taus: Iterable[Any] | None = None,
         alpha: float = 0.05,
         ax: Axes | None = None,
+        labels: Mapping[Any, Any] | None = None,
         **options: Any,
     ) -> Figure:
         """Plot contrasts and their pointwise asymptotic intervals as tau varies.
 
-        The plot is exploratory: a tau picked from it invalidates the tests.
+        The plot is exploratory: a tau picked from it invalidates the tests. For
+        intervals that allow for that choice, use `tau_band`.
 
         Parameters
         ----------
@@ -70,8 +83,11 @@ class FiguresMixin:
             One minus the confidence level.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default a new figure.
+        labels : dict, optional
+            The text to print for factors and levels, such as ``{"male": "Men"}``.
         **options
-            ``factor``, ``by``, ``control`` and ``scale``, as for `multiple_comparisons`.
+            ``factor``, ``by``, ``control``, ``average``, ``cause`` and ``scale``, as for
+            `multiple_comparisons`.
 
         Returns
         -------
@@ -89,27 +105,69 @@ class FiguresMixin:
         request = self._fit.request(contrast, alpha=alpha, adjust="none", **options)
         by_tau, warnings = vary_tau(self._fit, request, taus)
         emit(warnings)
-        return reporting.plot_tau_sensitivity(
-            self._fit.without_replicates().test(request), by_tau, ax
-        )
+        return reporting.plot_tau_sensitivity(self._fit, request, by_tau, ax, labels)
+
+    def plot_balance(
+        self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
+    ) -> Figure:
+        """Plot the standardized differences of `balance`, for a fit with covariates.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure.
+        labels : dict, optional
+            The text to print for factors, levels and covariates.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon(covariates=True)
+        >>> model = RMSTANOVA(d.time, d.event, d.sex, tau=1825, covariates=d[["age"]])
+        >>> figure = model.fit("asymptotic").plot_balance(labels={"age": "Age"})
+        """
+        return reporting.plot_balance(self._fit, ax, labels)
 
 
 class SurvivalFiguresMixin:
     _fit: Fit
 
     def plot_survival(
-        self, ax: Axes | None = None, *, at_risk: bool = True, shade: bool = True
+        self,
+        ax: Axes | None = None,
+        *,
+        at_risk: bool = True,
+        shade: bool = True,
+        by: str | list[str] | None = None,
+        ci: bool | float = False,
+        times: Any = None,
+        labels: Mapping[Any, Any] | None = None,
     ) -> Figure:
-        """Plot the Kaplan-Meier curves, with tau and marks for censoring.
+        """Plot the curves of `survival_function`, with tau and marks for censoring.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure.
+        ax : matplotlib.axes.Axes or list of them, optional
+            Where to draw: one axes, which the panels share, or one for each panel. By
+            default a new figure.
         at_risk : bool, default True
             Whether to list the numbers at risk below the axis.
         shade : bool, default True
-            Whether to shade the areas that the RMSTs measure.
+            Whether to shade the areas that the RMSTs measure, where they can be read:
+            with at most two curves in a panel, no bands and no ``time_weight``.
+        by : str or list of str, optional
+            The factors whose levels get a panel each.
+        ci : bool or float, default False
+            Whether to draw pointwise 95% bands, or their level, such as 0.9.
+        times : list of float or Timedelta, optional
+            Where the ticks and the numbers at risk stand.
+        labels : dict, optional
+            The text to print for factors and levels, such as ``{"male": "Men"}``.
 
         Returns
         -------
@@ -123,17 +181,36 @@ class SurvivalFiguresMixin:
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> res.plot_survival().axes[0].get_ylabel()
         'Survival probability'
+        >>> [ax.get_title() for ax in res.plot_survival(by="sex", ci=True).axes]
+        ['female', 'male']
         """
-        return reporting.plot_survival(self._fit, ax, at_risk, shade)
+        return reporting.plot_curves(
+            self._fit,
+            "survival",
+            ax,
+            at_risk=at_risk,
+            shade=shade,
+            by=by,
+            ci=ci,
+            times=times,
+            labels=labels,
+        )
 
     def plot_cumulative_hazard(
-        self, ax: Axes | None = None, *, at_risk: bool = True
+        self,
+        ax: Axes | None = None,
+        *,
+        at_risk: bool = True,
+        by: str | list[str] | None = None,
+        ci: bool | float = False,
+        times: Any = None,
+        labels: Mapping[Any, Any] | None = None,
     ) -> Figure:
         """Plot the Nelson-Aalen curves, with tau and marks for censoring.
 
         Parameters
         ----------
-        ax, at_risk
+        ax, at_risk, by, ci, times, labels
             As for `plot_survival`.
 
         Returns
@@ -148,8 +225,79 @@ class SurvivalFiguresMixin:
         >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
         >>> figure = res.plot_cumulative_hazard(at_risk=False)
         """
-        return reporting.plot_cumulative_hazard(self._fit, ax, at_risk)
+        return reporting.plot_curves(
+            self._fit,
+            "hazard",
+            ax,
+            at_risk=at_risk,
+            shade=False,
+            by=by,
+            ci=ci,
+            times=times,
+            labels=labels,
+        )
 
 
 class IncidenceFiguresMixin:
     _fit: Fit
+
+    def plot_cumulative_incidence(
+        self,
+        ax: Axes | None = None,
+        *,
+        at_risk: bool = True,
+        shade: bool = True,
+        by: str | list[str] | None = None,
+        ci: bool | float = False,
+        times: Any = None,
+        labels: Mapping[Any, Any] | None = None,
+        cause: Any = None,
+    ) -> Figure:
+        """Plot the curves of `cumulative_incidence`, in a panel for each cause.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes or list of them, optional
+            Where to draw: one axes, which the panels share, or one for each panel. By
+            default a new figure.
+        at_risk : bool, default True
+            Whether to list the numbers at risk below the axis.
+        shade : bool, default True
+            Whether to shade the areas that are the times lost, where they can be read:
+            with at most two curves in a panel, no bands and no ``time_weight``.
+        by : str or list of str, optional
+            The factors whose levels get a panel each.
+        ci : bool or float, default False
+            Whether to draw pointwise 95% bands, or their level, such as 0.9.
+        times : list of float or Timedelta, optional
+            Where the ticks and the numbers at risk stand.
+        labels : dict, optional
+            The text to print for factors and levels, such as ``{"male": "Men"}``.
+        cause : str or list, optional
+            The competing causes to show, each in a panel. By default all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> from rmst_factorial import RMTLANOVA, datasets
+        >>> d = datasets.load_mgus2()
+        >>> model = RMTLANOVA(d.time, d.event, d.sex, tau=180, censored="censored")
+        >>> [ax.get_title() for ax in model.fit(rng=1).plot_cumulative_incidence().axes]
+        ['death', 'progression']
+        """
+        return reporting.plot_curves(
+            self._fit,
+            "incidence",
+            ax,
+            at_risk=at_risk,
+            shade=shade,
+            by=by,
+            ci=ci,
+            times=times,
+            labels=labels,
+            cause=cause,
+        )

@@ -6,9 +6,10 @@ from ._equivalence import EquivalenceTest
 from ._frames import balance_frame, cell_frame, curve_frame, describe_frame
 from ._region import ConfidenceRegion
 from ._wald import TermTests, WaldTest
-from .plots._curves import plot_cumulative_hazard, plot_survival
+from .plots._balance import plot_balance
+from .plots._curves import plot_curves
+from .plots._horizons import plot_tau_sensitivity
 from .plots._interaction import plot_interaction
-from .plots._sensitivity import plot_tau_sensitivity
 from .tables._overview import fit_summary
 from .tables._report import Report
 from .tables._summary import Displayable, Summary
@@ -28,8 +29,8 @@ __all__ = [
     "curve_frame",
     "describe_frame",
     "fit_summary",
-    "plot_cumulative_hazard",
+    "plot_balance",
+    "plot_curves",
     "plot_interaction",
-    "plot_survival",
     "plot_tau_sensitivity",
 ]

@@ -1,110 +1,129 @@
-"""What all plots share. No global matplotlib setting is touched."""
+"""The axes that a plot is drawn on, and their limits."""
 
 from __future__ import annotations
 
-import re
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..tables._grid import one_line
+import numpy as np
+
+from ..._common.arrays import Floats
+from ..._common.checks import counted
+from ._board import Board, Place
+from ._panel import Panel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-#: Okabe and Ito's palette, with grey for its yellow, which is too faint on white.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "k", "#888888")
-_DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (1.2, 1)))
-MARKERS = "osD^vP<X"
-GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
+#: The width of a new figure, and the height of a line of small text, in inches.
+WIDTH, LINE = 7.2, 0.16
 
-#: Keeps a user's text from being read as mathematics.
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+MAX_PANELS = 36
 
-_JOINTS = (r"(?= [-/|] )", r"(?<=\]:)")
-
-#: The average width of a character and the height of a line, in inches.
-CHARACTER, LINE = 0.075, 0.17
+_MAX_INCHES = 200
+_ENLARGEMENTS = 8
 
 
-def canvas(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
-    """Return the user's axes, or new ones of the given size in inches."""
-    try:
-        from matplotlib import pyplot
-        from matplotlib.axes import Axes
-    except ImportError as error:
-        raise ImportError(
-            "Plots need matplotlib. Install it with 'pip install matplotlib', or "
-            "install rmst_factorial with its 'plot' extra."
-        ) from error
-    if ax is None:
-        _, ax = pyplot.subplots(figsize=(width, min(height, 200)), layout="constrained")
-        ax.spines[["top", "right"]].set_visible(False)
-    if not isinstance(ax, Axes):
-        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
-    return ax.figure.figure, ax
+class Canvas:
+    """Axes for some panels: one given axes for each, or equal shares of a single one.
+
+    A new figure has `width`, and `height` for each row of panels, in inches.
+    """
+
+    def __init__(self, ax: Any, panels: int, height: float, width: float = WIDTH) -> None:
+        try:
+            from matplotlib import pyplot
+        except ImportError as error:
+            raise ImportError(
+                "Plots need matplotlib. Install it with 'pip install matplotlib', or "
+                "install rmst_factorial with its 'plot' extra."
+            ) from error
+        if panels > MAX_PANELS:
+            raise ValueError(
+                f"This plot would have {panels} panels, and the limit is {MAX_PANELS}. "
+                "Name fewer factors in by=, or fewer causes in cause=."
+            )
+        self._own = ax is None
+        if ax is None:
+            columns = min(panels, 2 if panels <= 6 else 3)
+            size = width * max(1, columns / 2), height * -(-panels // columns)
+            size = min(size[0], _MAX_INCHES), min(size[1], _MAX_INCHES)
+            ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+            ax.spines[["top", "right"]].set_visible(False)
+        self.axes = _read_axes(ax, panels)
+        for each in self.axes:
+            if isinstance(place := each.get_axes_locator(), Place):
+                place.board.retire(each)
+        self._shared = len(self.axes) < panels
+        self.axes += [_beside(self.axes[0]) for _ in range(panels - len(self.axes))]
+
+    def finish(self, panels: Sequence[Panel], *notes: str) -> Figure:
+        """Lay out the panels with a note below them, and return the figure."""
+        note = " ".join(filter(None, notes))
+        groups = [panels] if self._shared else [[panel] for panel in panels]
+        boards = [Board(group, note) for group in groups]
+        figure: Any = self.axes[0].figure.figure
+        # Long names need more room than was foreseen. Only our own figure may grow.
+        for turn in range(_ENLARGEMENTS * self._own):
+            figure.get_layout_engine().execute(figure)
+            self.axes[0].get_tightbbox()
+            if boards[0].comfortable:
+                break
+            size = figure.get_size_inches() * (1.25 if turn > 2 else 1, 1.25)
+            figure.set_size_inches(np.minimum(size, _MAX_INCHES))
+        return figure
 
 
-def line_style(index: int) -> dict[str, Any]:
-    """A colour and a dash, so that lines differ in print too."""
-    dash = (index + index // len(COLOURS)) % len(_DASHES)
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[dash]}
-
-
-def wrapped(text: str, width: int) -> str:
-    """Break a label into lines, at the strongest of its joints that will do."""
-    return "\n".join(filter(None, map(str.strip, _lines(one_line(text), width, _JOINTS))))
-
-
-def _lines(text: str, width: int, joints: Sequence[str]) -> list[str]:
-    if not joints:
-        return textwrap.wrap(text, width, drop_whitespace=False)
-    lines = [""]
-    for part in re.split(joints[0], text):
-        if len((lines[-1] + part).strip()) <= width:
-            lines[-1] += part
-        else:
-            lines += _lines(part, width, joints[1:])
-    return lines
-
-
-def extent(labels: Sequence[str]) -> tuple[float, int]:
-    """The width in inches of the widest of some labels, and the most lines in one."""
-    lines = [label.split("\n") for label in labels]
-    return CHARACTER * max(len(x) for label in lines for x in label), max(map(len, lines))
-
-
-def legend(
-    ax: Axes, handles: Sequence[Any], labels: Sequence[str], title: str = ""
-) -> None:
-    """Put a legend beside the axes, where it hides nothing."""
-    box = ax.legend(
-        handles,
-        ["-"] * len(labels),  # matplotlib would drop a label that starts with "_".
-        title=title or None,
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        alignment="left",
-        fontsize="small",
-        title_fontsize="small",
-        handlelength=2.6,
+def open_ends(lower: Floats, upper: Floats, alternative: str) -> tuple[Floats, Floats]:
+    """Make the end infinite that a one-sided interval does not estimate."""
+    return (
+        np.where(np.isnan(lower) | (alternative != "less"), lower, -np.inf),
+        np.where(np.isnan(upper) | (alternative != "greater"), upper, np.inf),
     )
-    for text, label in zip(box.get_texts(), labels, strict=True):
-        text.set(text=label, **LITERAL)
-    box.get_title().set(**LITERAL)
 
 
-def ratio_axis(axis: Any, low: float, high: float) -> None:
-    """Label a logarithmic axis from `low` to `high` with plain numbers."""
-    from matplotlib import ticker
+def span(values: Floats, ratio: bool = False) -> tuple[float, float]:
+    """A range that shows all finite values, with some room."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = np.log(values) if ratio else values
+    values = values[np.isfinite(values) & (np.abs(values) < (25 if ratio else np.inf))]
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
+    room = 0.07 * (high - low) or 1.0
+    ends = np.array([low - room, high + room])
+    left, right = np.exp(ends) if ratio else ends
+    return float(left), float(right)
 
-    if high / low < 8:
-        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-    else:
-        axis.set_major_locator(
-            ticker.LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,))
+
+def _read_axes(ax: Any, panels: int) -> list[Axes]:
+    from matplotlib.axes import Axes
+
+    several = isinstance(ax, list | tuple | np.ndarray)
+    axes = list(np.ravel(np.array(ax, dtype=object))) if several else [ax]
+    if wrong := [each for each in axes if not isinstance(each, Axes)]:
+        raise TypeError(
+            f"ax must be a matplotlib Axes, not {type(wrong[0]).__name__}. Make one with "
+            "pyplot.subplots(), and give all other options by name."
         )
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_locator(ticker.NullLocator())
+    if several and not len(axes) == len(set(axes)) == panels:
+        raise TypeError(
+            f"ax has {len(set(axes))} different Axes, but this plot has "
+            f"{counted(panels, 'panel')}. Give one Axes, or one for each panel."
+        )
+    return axes
+
+
+def _beside(ax: Axes) -> Axes:
+    """New axes in the same place, which a `Board` then divides."""
+    spec = ax.get_subplotspec()
+    if spec is None:
+        other = ax.figure.add_axes(ax.get_position(original=True).bounds)
+    else:
+        other = ax.figure.add_subplot(spec)
+    for side, spine in ax.spines.items():
+        other.spines[side].set_visible(spine.get_visible())
+    if not ax.get_autoscalex_on():
+        other.set_xlim(ax.get_xlim())
+    if not ax.get_autoscaley_on():
+        other.set_ylim(ax.get_ylim())
+    return other

@@ -2,98 +2,123 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._common.arrays import Floats
 from ...analysis import FamilyResult
-from .. import _wording
-from ..tables import _columns
-from ._canvas import COLOURS, GUIDE, LINE, LITERAL, canvas, extent, ratio_axis, wrapped
+from ...design import Hypothesis
+from .. import _numbers, _wording
+from .._labels import Labels
+from . import _notes
+from ._canvas import Canvas, open_ends, span
+from ._rows import RowsPanel
+from ._style import COLOURS, GUIDE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: The height of a row, in inches.
+_ROW = 0.26
+
 
 def plot_forest(
-    result: FamilyResult, ax: Axes | None, names: Mapping[Any, Any] | None
+    result: FamilyResult, ax: Axes | None, labels: Mapping[Any, Any] | None
 ) -> Figure:
     """Draw one row for each hypothesis, with an equivalence test's margins."""
-    margins = result.margins
-    bounds, claim = margins and (margins.low, margins.high), margins and margins.kind
-    statistics = result.statistics
-    labels = [wrapped(label, 50) for label in result.family.labels]
-    figures = _figures(result)
-    label_width, lines = extent(labels)
-    figure, ax = canvas(
-        ax,
-        5.2 + label_width + extent(figures)[0],
-        1.5 + len(labels) * (LINE * lines + 0.14),
-    )
-    rows = np.arange(len(labels))
-    nulls = np.where(statistics.ranks == 1, [value[0] for value in result.values], np.nan)
-    # The open end of a one-sided interval would squeeze the rest; it becomes an arrow.
-    lower = np.where(
-        statistics.alternative == "less", statistics.lower - np.inf, statistics.lower
-    )
-    upper = np.where(
-        statistics.alternative == "greater", statistics.upper + np.inf, statistics.upper
-    )
-    shown = [statistics.estimates, lower, upper, *(bounds or ())]
-    if result.family.name != "cells":
-        shown.append(nulls)
-        ax.vlines(nulls, rows - 0.5, rows + 0.5, **GUIDE)
-    left, right = _limits(np.concatenate(shown), result.ratio)
+    fit, statistics, margins = result.fit, result.statistics, result.margins
+    words, hypotheses = Labels.of(fit, labels), result.family.hypotheses
+    headings = [words.heading(hypothesis) for hypothesis in hypotheses]
+    stub, names = _names(words, hypotheses)
+    tested = result.family.name != "cells" or result.request.has_value or bool(margins)
 
-    colour = COLOURS[0]
-    for bound in bounds or ():
-        ax.vlines(bound, rows - 0.5, rows + 0.5, COLOURS[1], "dashed", linewidth=1.2)
-    ax.hlines(rows, np.maximum(lower, left), np.minimum(upper, right), colour)
-    for beyond, edge, arrow in ((lower < left, left, "<"), (upper > right, right, ">")):
-        for row in rows[beyond]:
-            ax.plot(edge, row, arrow, color=colour, clip_on=False)
-    for chosen, fill in ((statistics.reject, colour), (~statistics.reject, "white")):
-        ax.plot(statistics.estimates[chosen], rows[chosen], "o", color=colour, mfc=fill)
+    canvas = Canvas(ax, 1, 1.35 + _ROW * (len(names) + len(set(headings) - {""})))
+    (ax,) = canvas.axes
+    panel = RowsPanel(ax, f"{_wording.quantity(result)} {_wording.window(fit)}", "")
+    panel.set_rows(names, headings, stub, _columns(result, tested))
+    rows, estimates = panel.places, statistics.estimates
+    lower, upper = open_ends(statistics.lower, statistics.upper, statistics.alternative)
+    nulls = np.where(statistics.ranks == 1, result.family.row_values(result.values), np.nan)
+    guides = [(nulls, {"gid": "null", **GUIDE})] if tested else []
+    for bound in (margins.low, margins.high) if margins else ():
+        look = {"gid": "margin", "color": COLOURS[1], "linestyle": "dashed", "lw": 1.1}
+        guides.append((bound, look))
+    for values, look in guides:
+        _guide(ax, values, rows, look)
 
     if result.ratio:
-        ax.set_xscale("log")
-        ratio_axis(ax.xaxis, left, right)
-    ax.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5))
-    ax.set_yticks(rows, labels, **LITERAL)
-    ax.tick_params(axis="y", length=0)
-    ax.spines["left"].set_visible(False)
-    for row, text in enumerate(figures):
-        ax.text(
-            1.03, row, text, transform=ax.get_yaxis_transform(), va="center", size="small"
+        panel.x.as_ratios()
+    shown = np.concatenate([estimates, lower, upper, *(values for values, _ in guides)])
+    panel.limit("x", *span(shown, result.ratio))
+    panel.intervals(lower, upper, COLOURS[0])
+    filled = statistics.reject | (not tested)
+    for chosen, fill in ((filled, COLOURS[0]), (~filled, "white")):
+        look = {"color": COLOURS[0], "mfc": fill, "markersize": 5, "gid": "estimate"}
+        ax.plot(estimates[chosen], rows[chosen], "o", **look)
+    return canvas.finish([panel], *_explain(result, words, tested))
+
+
+def _guide(ax: Axes, values: Floats, rows: Floats, look: dict[str, Any]) -> None:
+    """Draw one line if all rows share a value, and else a piece of line for each."""
+    if (values == values[0]).all():
+        ax.vlines(values[0], -0.5, rows.max() + 0.5, **look)
+    elif (known := np.isfinite(values)).any():
+        ax.vlines(values[known], rows[known] - 0.5, rows[known] + 0.5, **look)
+
+
+def _names(words: Labels, hypotheses: Sequence[Hypothesis]) -> tuple[str, list[str]]:
+    """A head for the names of the rows, and the names. A shared control is named once."""
+    groups = [h.group for h in hypotheses if h.group]
+    controls = [h.reference for h in hypotheses if h.reference and h.reference.factors]
+    if (
+        len(controls) == len(hypotheses)
+        and len({(c.factors, c.levels) for c in controls}) == 1
+    ):
+        control = words.group(controls[0].factors, controls[0].levels)
+        return f"vs {control}", [words.group(g.factors, g.levels) for g in groups]
+    return "", [words.comparison(hypothesis) for hypothesis in hypotheses]
+
+
+def _columns(result: FamilyResult, tested: bool) -> dict[str, list[str]]:
+    statistics = result.statistics
+    write = _numbers.formatter(statistics.estimates, statistics.errors)
+    lower, upper = open_ends(statistics.lower, statistics.upper, statistics.alternative)
+    if result.ratio:
+        lower = np.maximum(lower, 0)
+
+    def number(value: float) -> str:
+        return write(value).replace("inf", "∞").replace("-", "−")
+
+    figures = [
+        f"{rank} df"
+        if rank > 1
+        else number(x)
+        if np.isnan(low)
+        else f"{number(x)} ({number(low)} to {number(high)})"
+        for x, low, high, rank in zip(
+            statistics.estimates, lower, upper, statistics.ranks, strict=True
         )
-    ax.set_xlabel(f"{_wording.quantity(result)} {_wording.window(result.fit)}")
-    key = f"Dashed: margin. Filled: {claim.lower()} shown" if claim else "Filled: rejected"
-    ax.set_title(
-        f"Intervals: {_wording.intervals(result)}\n{key} at alpha = {statistics.alpha:g}",
-        fontsize="medium",
-        **LITERAL,
-    )
-    return figure
-
-
-def _figures(result: FamilyResult) -> list[str]:
-    columns = _columns.columns(result, ("estimate", *_columns.INTERVALS, "df"))
-    return [
-        f"{estimate} [{lower}, {upper}]" if lower else estimate or f"no estimate ({df} df)"
-        for estimate, lower, upper, df in zip(*columns.values(), strict=True)
     ]
+    head = "Estimate"
+    if not np.isnan(lower).all():
+        head += f" ({_numbers.percent(statistics.confidence)} CI)"
+    columns = {head: figures}
+    if tested:
+        alone = statistics.adjust == "none" or len(figures) == 1
+        columns["p" if alone else "Adjusted p"] = _wording.pvalues(result, adjusted=True)
+    return columns
 
 
-def _limits(values: Floats, ratio: bool) -> tuple[float, float]:
-    """A range that shows all finite values, with some room."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        values = np.log(values) if ratio else values
-    values = values[np.isfinite(values) & (np.abs(values) < (25 if ratio else np.inf))]
-    low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
-    room = 0.07 * (high - low) or 1.0
-    ends = np.array([low - room, high + room])
-    left, right = np.exp(ends) if ratio else ends
-    return left, right
+def _explain(result: FamilyResult, words: Labels, tested: bool) -> list[str]:
+    statistics, margins = result.statistics, result.margins
+    notes = _notes.population(result.fit, words)
+    notes.append(f"Intervals: {_wording.intervals(result)}.")
+    if tested:
+        claim = f"{margins.kind.lower()} shown" if margins else "significant"
+        notes.append(f"Filled: {claim} at alpha = {statistics.alpha:g}.")
+    if margins:
+        notes.append("Dashed: margin.")
+    return [*notes, _notes.direction(result.fit, statistics.scale)]

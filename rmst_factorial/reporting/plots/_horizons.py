@@ -1,25 +1,158 @@
-"""Contrasts as tau varies."""
+"""Contrasts as tau varies: pointwise, or with a simultaneous band."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...analysis import BandResult
-from ._canvas import canvas
+import numpy as np
+
+from ..._common.arrays import Floats
+from ...analysis import BandResult, Fit, Request
+from ...inference import FamilyStatistics
+from .. import _numbers, _wording
+from .._labels import Labels
+from . import _notes
+from ._canvas import MAX_PANELS, Canvas, open_ends, span
+from ._panel import Panel
+from ._style import GUIDE, MARKERS, Style, line_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: The most bands in one panel that a reader can tell apart.
+_MAX_BANDS = 3
+
+#: Fewer horizons get a bar each, as a band would claim the times between them too.
+_DENSE = 10
+
 
 def plot_band(
     result: BandResult, ax: Axes | None, labels: Mapping[Any, Any] | None
 ) -> Figure:
-    """Draw each contrast with its simultaneous band."""
-    figure, ax = canvas(ax, 7.2, 4.2)
-    band = result.statistics
-    for estimates, lower, upper in zip(band.estimates, band.lower, band.upper, strict=True):
-        ax.plot(result.taus, estimates)
-        ax.fill_between(result.taus, lower, upper, alpha=0.2)
-    return figure
+    """Draw each contrast with its simultaneous intervals."""
+    band, request = result.statistics, result.request
+    sides = "" if request.alternative == "two-sided" else "one-sided "
+    note = (
+        f"The {sides}{_numbers.percent(1 - band.alpha)} confidence intervals hold jointly "
+        "for all comparisons and horizons."
+    )
+    numbers = np.array([band.estimates, band.lower, band.upper])
+    return _plot(result.fit, request, result.taus, numbers, note, ax, labels)
+
+
+def plot_tau_sensitivity(
+    fit: Fit,
+    request: Request,
+    by_tau: Mapping[float, FamilyStatistics],
+    ax: Axes | None,
+    labels: Mapping[Any, Any] | None,
+) -> Figure:
+    """Draw each contrast with its pointwise intervals."""
+    note = (
+        "Exploratory: tau must be chosen in advance. The intervals are pointwise "
+        f"asymptotic {_numbers.percent(1 - request.alpha)} confidence intervals."
+    )
+    numbers = np.dstack([(s.estimates, s.lower, s.upper) for s in by_tau.values()])
+    return _plot(fit, request, list(by_tau), numbers, note, ax, labels)
+
+
+def _plot(
+    fit: Fit,
+    request: Request,
+    horizons: Sequence[float],
+    numbers: Floats,
+    note: str,
+    ax: Any,
+    labels: Any,
+) -> Figure:
+    """`numbers` has the estimates and both limits, by hypothesis and horizon."""
+    words, family, taus = Labels.of(fit, labels), request.family, np.array(horizons)
+    estimates, lower, upper = numbers[0], *open_ends(*numbers[1:], request.alternative)
+    nulls = family.row_values(request.values)
+    if family.name == "cells" and not request.has_value:
+        nulls = np.full(len(family), np.nan)
+    parts = _arrange(words, request)
+    known = list(dict.fromkeys(name for _, rows in parts for name in rows.values()))
+    quantity = _wording.quantity(fit.without_replicates().test(request))
+    room = 0.02 if len(taus) >= _DENSE else 0.1
+    room *= np.ptp(taus) or taus[0]
+
+    canvas, panels = Canvas(ax, len(parts), 4.0 if len(parts) == 1 else 3.0), []
+    for axes, (title, rows) in zip(canvas.axes, parts, strict=True):
+        panel = Panel(axes, _wording.with_unit(fit, "tau"), quantity, title)
+        if request.ratio:
+            panel.y.as_ratios()
+        # Panels share a scale, unless their causes differ.
+        causes = {family.hypotheses[row].cause for row in rows}
+        alike = [h.cause in causes for h in family.hypotheses]
+        shown = np.concatenate([x[alike].ravel() for x in (estimates, lower, upper, nulls)])
+        panel.limit("y", *span(shown, request.ratio))
+        panel.limit("x", taus[0] - room, taus[-1] + room)
+        low, high = _beyond(axes.get_ylim(), request.ratio)
+        handles = []
+        for place, (row, name) in enumerate(rows.items()):
+            index = known.index(name)
+            limits = np.clip([lower[row], upper[row]], low, high)
+            style, shift = line_style(index), place - (len(rows) - 1) / 2
+            if len(taus) < _DENSE:
+                style |= {"linestyle": "none", "marker": MARKERS[index % len(MARKERS)]}
+            handles.append(_draw(axes, taus, estimates[row], limits, style, shift))
+        for null in np.unique(nulls[list(rows)]):
+            if np.isfinite(null):
+                axes.axhline(null, gid="null", **GUIDE)
+        if any(rows.values()):
+            panel.legend(handles, list(rows.values()))
+        if len(taus) >= _DENSE:
+            panel.mark(fit.dataset.tau, f"tau = {fit.dataset.tau:.6g}")
+        else:
+            panel.x.fix(taus)
+        panels.append(panel)
+    start = fit.dataset.start
+    return canvas.finish(
+        panels,
+        note,
+        f"Time counts from {start:.10g} on." if start else "",
+        *_notes.population(fit, words),
+        _notes.direction(fit, request.scale),
+    )
+
+
+def _arrange(words: Labels, request: Request) -> list[tuple[str, dict[int, str]]]:
+    """The title of each panel, and for each hypothesis in it the name in the legend."""
+    hypotheses = request.family.hypotheses
+    groups: dict[str, dict[int, str]] = {}
+    for row, hypothesis in enumerate(hypotheses):
+        groups.setdefault(words.heading(hypothesis), {})[row] = words.comparison(hypothesis)
+    if max(map(len, groups.values())) <= _MAX_BANDS and len(groups) <= MAX_PANELS:
+        return list(groups.items())
+    names = dict(enumerate(map(words.hypothesis, hypotheses)))
+    if len(names) <= MAX_PANELS:
+        return [(name, {row: ""}) for row, name in names.items()]
+    return [("", names)]
+
+
+def _beyond(limits: tuple[float, float], ratio: bool) -> tuple[float, float]:
+    """Values far outside an axis, which stand in for infinite ends."""
+    low, high = sorted(limits)
+    if ratio:
+        return low / (high / low) ** 10, high * (high / low) ** 10
+    return low - 10 * (high - low), high + 10 * (high - low)
+
+
+def _draw(
+    ax: Axes, taus: Floats, estimates: Floats, limits: Floats, style: Style, shift: float
+) -> Any:
+    """Draw one contrast and return its line. Bars move aside by `shift` places."""
+    from matplotlib.transforms import ScaledTranslation
+
+    colour, place = style["color"], ax.transData
+    if len(taus) >= _DENSE:
+        ax.fill_between(taus, *limits, color=colour, alpha=0.16, linewidth=0, gid="band")
+    else:
+        place += ScaledTranslation(6 * shift / 72, 0, ax.figure.dpi_scale_trans)
+        ax.vlines(taus, *limits, color=colour, linewidth=1.2, gid="interval").set(
+            transform=place
+        )
+    return ax.plot(taus, estimates, transform=place, ms=5, gid="estimate", **style)[0]

@@ -1,57 +1,80 @@
-"""The cells' RMSTs against one factor."""
+"""The cells' estimates against one factor."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...analysis import FamilyResult
 from .. import _numbers, _wording
-from ._canvas import LINE, LITERAL, MARKERS, canvas, extent, legend, line_style, wrapped
+from .._labels import Labels
+from . import _notes
+from ._canvas import WIDTH, Canvas, span
+from ._panel import Panel
+from ._style import MARKERS, cell_styles
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-def plot_interaction(cells: FamilyResult, x: str | None, ax: Axes | None) -> Figure:
-    """Draw one trace for each combination of the factors that are not on the x-axis."""
+def plot_interaction(
+    cells: FamilyResult, x: str | None, ax: Any, labels: Any, cause: Any
+) -> Figure:
+    """Draw a trace for each combination of the other factors; causes get panels."""
     fit, statistics, layout = cells.fit, cells.statistics, cells.fit.layout
+    if not layout.factors:
+        curves = "plot_cumulative_incidence" if layout.causes else "plot_survival"
+        raise ValueError(
+            f"The model {fit.dataset.formula!r} has no factor to plot against. Use "
+            f"{curves}() for its one group."
+        )
+    words, causes = Labels.of(fit, labels), layout.select_causes(cause) or [0]
     along = layout.with_parents((0,) if x is None else layout.select("x", x))
     others = tuple(factor for factor in layout.factors if factor not in along)
     positions, traces = layout.project(along), layout.project(others)
     ticks, keys = sorted(set(positions)), sorted(set(traces))
-    tick_labels = [wrapped(", ".join(layout.level_names(along, t)), 18) for t in ticks]
-    names = [wrapped(", ".join(layout.level_names(others, k)), 30) for k in keys]
-    width = max(5.2, 1 + len(ticks) * (extent(tick_labels)[0] + 0.2))
-    height = max(4.2, 1.4 + 1.15 * LINE * extent(names)[1] * len(keys))
-    figure, ax = canvas(ax, width + extent(names)[0] + 0.8 * bool(others), height)
-
+    names = [", ".join(map(words.bare_level, along, tick)) for tick in ticks]
+    entries = [", ".join(map(words.bare_level, others, key)) for key in keys]
+    styles = cell_styles(layout, others)
     # Equal labels of a nested factor are different things, so no line joins them.
     joined = bool(others) and not any(set(layout.parents[f]) & set(along) for f in others)
     step = min(0.08, 0.5 / len(keys))
-    handles = []
-    for index, key in enumerate(keys):
-        members = [cell for cell, trace in enumerate(traces) if trace == key]
-        at = np.array([ticks.index(positions[cell]) for cell in members])
-        at = at + step * (index - (len(keys) - 1) / 2)
-        style = line_style(index)
-        style["linestyle"] = style["linestyle"] if joined else "none"
-        handles += ax.plot(
-            at, statistics.estimates[members], marker=MARKERS[index % 8], **style
-        )
-        ax.vlines(
-            at, statistics.lower[members], statistics.upper[members], style["color"], lw=1
-        )
-    ax.set_xticks(range(len(ticks)), tick_labels, **LITERAL)
-    ax.set_xlim(-0.5, len(ticks) - 0.5)
-    ax.set_xlabel(wrapped(layout.name(along, ", "), 60), **LITERAL)
-    ax.set_ylabel(f"{_wording.estimand(fit)} {_wording.window(fit)}")
-    level = _numbers.percent(statistics.confidence)
-    ax.set_title(
-        f"Estimates with {level} pointwise intervals", fontsize="medium", **LITERAL
+    quantity = _notes.estimand(fit)
+    quantity = _wording.with_unit(fit, quantity[0].upper() + quantity[1:])
+
+    # The rows of the family are not in the order of the estimates if there are causes.
+    numbers = np.empty((3, len(cells.family)))
+    order = cells.family.rows.argmax(axis=1)
+    numbers[:, order] = statistics.estimates, statistics.lower, statistics.upper
+    numbers = numbers.reshape(3, len(layout.cells), -1)
+
+    width = max(WIDTH, 0.25 * len(ticks) * min(len(causes), 2))
+    canvas, panels = Canvas(ax, len(causes), 3.8, width), []
+    for axes, which in zip(canvas.axes, causes, strict=True):
+        title = words.cause(which) if layout.causes else ""
+        panel, handles = Panel(axes, words.term(along, ", "), quantity, title), []
+        for index, key in enumerate(keys):
+            members = [cell for cell, trace in enumerate(traces) if trace == key]
+            at = np.array([ticks.index(positions[cell]) for cell in members])
+            at = at + step * (index - (len(keys) - 1) / 2)
+            style = styles[members[0]] | ({} if joined else {"linestyle": "none"})
+            estimates, lower, upper = numbers[:, members, which]
+            marker = MARKERS[index % len(MARKERS)]
+            handles += axes.plot(
+                at, estimates, marker=marker, ms=5, gid="estimate", **style
+            )
+            axes.vlines(at, lower, upper, style["color"], linewidth=1, gid="interval")
+        panel.limit("x", -0.5, len(ticks) - 0.5)
+        panel.limit("y", *span(numbers[:, :, which]))
+        panel.x.as_names(range(len(ticks)), names)
+        if others:
+            panel.legend(handles, entries, words.term(others, ", "))
+        panels.append(panel)
+    note = (
+        f"Estimates {_wording.window(fit)}, with "
+        f"{_numbers.percent(statistics.confidence)} pointwise confidence intervals."
     )
-    if others:
-        legend(ax, handles, names, wrapped(layout.name(others, ", "), 30))
-    return figure
+    return canvas.finish(
+        panels, note, *_notes.population(fit, words), _notes.direction(fit)
+    )
