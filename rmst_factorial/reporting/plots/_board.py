@@ -40,7 +40,7 @@ class Place:
     board: Board
     panel: Panel
 
-    def __call__(self, ax: Axes, renderer: Any) -> Bbox:
+    def __call__(self, ax: Any, renderer: Any) -> Bbox:
         return self.board.locate(self.panel, renderer)
 
     def get_subplotspec(self) -> Any:
@@ -100,7 +100,7 @@ class Board:
         self._frame.box = box.frozen()
         self._panels = [panel for panel in self._panels if panel.ax.figure]
 
-        def state() -> Hashable:
+        def state() -> Any:
             room = np.round([*box.bounds, *ax.figure.bbox.size, ax.figure.dpi], 5)
             kind = type(renderer), for_latex(renderer)
             return *room, kind, tuple(panel.state() for panel in self._panels)
@@ -115,7 +115,7 @@ class Board:
     def _arrange(self, renderer: Any) -> None:
         """Take the largest type that leaves ample axes, or else the best that fits."""
         ax, base = self._panels[0].ax, self._base
-        width = self._frame.get_window_extent().width * 72 / ax.figure.dpi
+        width = self._frame.inches()[0] * 72
         sizes = [min(base, max(_NARROW, width / _FULL_WIDTH))]
         while sizes[-1] > _SMALL:
             sizes.append(max(0.88 * sizes[-1], _SMALL))
@@ -135,7 +135,7 @@ class Board:
 
     def _columns(self, pen: Pen) -> int:
         """The number of columns that leaves the largest axes."""
-        width, height = self._frame.get_window_extent().size / pen.point
+        width, height = self._frame.inches() * 72
         count = len(self._panels)
         beside, below = self._panels[0].overhead(pen)
 
@@ -149,8 +149,8 @@ class Board:
     def _attempt(self, pen: Pen, columns: int, place: str) -> tuple[bool, bool]:
         """Lay everything out; return whether it fits, and whether the axes are ample."""
         panels, note = self._panels, self._note
-        width, height = self._frame.get_window_extent().size / pen.point
-        size = note.resize(pen, 0.92 * pen.size)
+        width, height = self._frame.inches() * 72
+        size = note.resize(pen, pen.size)
         note.show(pen, pen.fill(note.words, width - 2, size))
         lines = count_lines(note.artist.get_text()) * note.artist.get_visible()
         foot = lines and size * (1.24 * lines + 0.8)

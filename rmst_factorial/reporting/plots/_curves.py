@@ -75,9 +75,9 @@ def plot_curves(
     origin = dataset.landmark or 0.0
     last = max(cell.last_time for cell in fit.sample.cells)
     end = float(np.clip(last, dataset.tau, 2 * dataset.tau - origin))
-    end = end if ticks is None else max(end, ticks[-1])
+    end = end if ticks is None else max(dataset.tau, ticks[-1])
 
-    height = (3.9 if len(parts) == 1 else 3.1) + at_risk * LINE * (most + 1)
+    height = (3.9 if len(parts) == 1 else 3.5) + at_risk * LINE * (most + 1)
     canvas, styles = Canvas(ax, len(parts), height), cell_styles(layout, inner)
     panels, peaks = [], dict.fromkeys((c for c, _ in parts), 0.0)
     for axes, (which, key) in zip(canvas.axes, parts, strict=True):
@@ -114,7 +114,7 @@ def plot_curves(
     for panel, (which, _) in zip(panels, parts, strict=True):
         top = 1.02 if kind == "survival" else 1.08 * peaks[which] or 1.0
         panel.limit("y", 0, min(top, 1.02) if kind == "incidence" else top)
-    return canvas.finish(panels, *_explain(fit, words, at_risk, shade, level))
+    return canvas.finish(panels, *_explain(fit, at_risk, shade, level))
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class _Steps:
         censored = subjects.time[~subjects.event]
         spots = np.floor(censored / (end - self.times[0]) / _MARK_SPACING)
         marks = censored[np.unique(spots, return_index=True)[1]]
-        look = {"color": style["color"], "markersize": 4, "markeredgewidth": 0.6}
+        look: Style = {"color": style["color"], "markersize": 4, "markeredgewidth": 0.6}
         ax.plot(marks, self.at(marks), "|", gid="censored", **look)
         return line
 
@@ -154,7 +154,7 @@ class _Steps:
         """Fill the area that is the estimate."""
         start, tau = self.fit.dataset.start, self.fit.dataset.tau
         times = np.unique(np.clip([start, *self.times, tau], start, tau))
-        look = {"color": style["color"], "alpha": 0.1, "linewidth": 0}
+        look: Style = {"color": style["color"], "alpha": 0.1, "linewidth": 0}
         ax.fill_between(times, self.at(times), step="post", gid="area", **look)
 
     def band(self, ax: Axes, style: Style, level: float, end: float) -> float:
@@ -166,9 +166,9 @@ class _Steps:
         limits = np.array([points.lower[self.cause], points.upper[self.cause]])
         limits[:, 0] = self.values[0]
         # Both corners of each step, so that the last one with limits keeps its length.
-        corners = np.repeat(times, 2)[1:-1], *np.repeat(limits[:, :-1], 2, axis=1)
-        look = {"color": style["color"], "alpha": 0.16, "linewidth": 0}
-        ax.fill_between(*corners, gid="band", **look)
+        lower, upper = np.repeat(limits[:, :-1], 2, axis=1)
+        look: Style = {"color": style["color"], "alpha": 0.16, "linewidth": 0}
+        ax.fill_between(np.repeat(times, 2)[1:-1], lower, upper, gid="band", **look)
         return float(
             np.max(limits[1], where=(times <= end) & np.isfinite(limits[1]), initial=0)
         )
@@ -186,10 +186,8 @@ def _with_estimates(
     return entries, f"Group ({_notes.estimand(fit)}{unit})"
 
 
-def _explain(
-    fit: Fit, words: Labels, at_risk: bool, shade: bool, level: float | None
-) -> list[str]:
-    notes = _notes.population(fit, words)
+def _explain(fit: Fit, at_risk: bool, shade: bool, level: float | None) -> list[str]:
+    notes = _notes.population(fit)
     subjects = fit.dataset.subjects
     if at_risk and (subjects.weights is not None or subjects.covariates is not None):
         notes.append("Numbers at risk are unweighted.")

@@ -15,7 +15,7 @@ from .._labels import Labels
 from . import _notes
 from ._canvas import Canvas, open_ends, span
 from ._rows import RowsPanel
-from ._style import COLOURS, GUIDE
+from ._style import COLOURS, GUIDE, Style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,14 +37,19 @@ def plot_forest(
 
     canvas = Canvas(ax, 1, 1.35 + _ROW * (len(names) + len(set(headings) - {""})))
     (ax,) = canvas.axes
-    panel = RowsPanel(ax, f"{_wording.quantity(result)} {_wording.window(fit)}", "")
+    panel = RowsPanel(ax, _wording.quantity(result), "")
     panel.set_rows(names, headings, stub, _columns(result, tested))
     rows, estimates = panel.places, statistics.estimates
     lower, upper = open_ends(statistics.lower, statistics.upper, statistics.alternative)
     nulls = np.where(statistics.ranks == 1, result.family.row_values(result.values), np.nan)
     guides = [(nulls, {"gid": "null", **GUIDE})] if tested else []
     for bound in (margins.low, margins.high) if margins else ():
-        look = {"gid": "margin", "color": COLOURS[1], "linestyle": "dashed", "lw": 1.1}
+        look: Style = {
+            "gid": "margin",
+            "color": COLOURS[1],
+            "linestyle": "dashed",
+            "lw": 1.1,
+        }
         guides.append((bound, look))
     for values, look in guides:
         _guide(ax, values, rows, look)
@@ -58,10 +63,10 @@ def plot_forest(
     for chosen, fill in ((filled, COLOURS[0]), (~filled, "white")):
         look = {"color": COLOURS[0], "mfc": fill, "markersize": 5, "gid": "estimate"}
         ax.plot(estimates[chosen], rows[chosen], "o", **look)
-    return canvas.finish([panel], *_explain(result, words, tested))
+    return canvas.finish([panel], *_explain(result, tested))
 
 
-def _guide(ax: Axes, values: Floats, rows: Floats, look: dict[str, Any]) -> None:
+def _guide(ax: Axes, values: Floats, rows: Floats, look: Style) -> None:
     """Draw one line if all rows share a value, and else a piece of line for each."""
     if (values == values[0]).all():
         ax.vlines(values[0], -0.5, rows.max() + 0.5, **look)
@@ -102,7 +107,9 @@ def _columns(result: FamilyResult, tested: bool) -> dict[str, list[str]]:
             statistics.estimates, lower, upper, statistics.ranks, strict=True
         )
     ]
-    head = "Estimate"
+    head = "Ratio" if result.ratio else "Difference"
+    if not result.family.are_contrasts(result.fit.sample.causes).all():
+        head = "Estimate"
     if not np.isnan(lower).all():
         head += f" ({_numbers.percent(statistics.confidence)} CI)"
     columns = {head: figures}
@@ -112,9 +119,9 @@ def _columns(result: FamilyResult, tested: bool) -> dict[str, list[str]]:
     return columns
 
 
-def _explain(result: FamilyResult, words: Labels, tested: bool) -> list[str]:
+def _explain(result: FamilyResult, tested: bool) -> list[str]:
     statistics, margins = result.statistics, result.margins
-    notes = _notes.population(result.fit, words)
+    notes = [f"Estimates {_wording.window(result.fit)}.", *_notes.population(result.fit)]
     notes.append(f"Intervals: {_wording.intervals(result)}.")
     if tested:
         claim = f"{margins.kind.lower()} shown" if margins else "significant"

@@ -6,8 +6,11 @@ This module needs matplotlib, so it is imported only when a plot is drawn.
 import warnings
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.transforms import Bbox, TransformedBbox
+
+from ..._common.arrays import Floats
 
 
 class Frame(Artist):
@@ -27,11 +30,15 @@ class Frame(Artist):
         assert self.figure is not None
         return TransformedBbox(self.box, self.figure.transSubfigure).frozen()
 
+    def inches(self) -> Floats:
+        """The width and the height of the box."""
+        assert self.figure is not None
+        return np.array(self.get_window_extent().size) / self.figure.dpi
+
     def draw(self, renderer: Any) -> None:
         """Draw nothing. Only now is the plot's final size known."""
         if not self.fits:
-            assert self.figure is not None
-            width, height = self.get_window_extent().size / self.figure.dpi
+            width, height = self.inches()
             warnings.warn(
                 f"The plot and its text do not fit into {width:.1f} by {height:.1f} "
                 "inches, so some text overlaps or is cut off. Make the figure larger, "

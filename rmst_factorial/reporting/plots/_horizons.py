@@ -69,7 +69,8 @@ def _plot(
 ) -> Figure:
     """`numbers` has the estimates and both limits, by hypothesis and horizon."""
     words, family, taus = Labels.of(fit, labels), request.family, np.array(horizons)
-    estimates, lower, upper = numbers[0], *open_ends(*numbers[1:], request.alternative)
+    estimates, lower, upper = numbers
+    lower, upper = open_ends(lower, upper, request.alternative)
     nulls = family.row_values(request.values)
     if family.name == "cells" and not request.has_value:
         nulls = np.full(len(family), np.nan)
@@ -114,7 +115,7 @@ def _plot(
         panels,
         note,
         f"Time counts from {start:.10g} on." if start else "",
-        *_notes.population(fit, words),
+        *_notes.population(fit),
         _notes.direction(fit, request.scale),
     )
 

@@ -12,7 +12,7 @@ from .._labels import Labels
 from . import _notes
 from ._canvas import WIDTH, Canvas, span
 from ._panel import Panel
-from ._style import MARKERS, cell_styles
+from ._style import MARKERS, Style, cell_styles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,10 +44,9 @@ def plot_interaction(
     quantity = _wording.with_unit(fit, quantity[0].upper() + quantity[1:])
 
     # The rows of the family are not in the order of the estimates if there are causes.
-    numbers = np.empty((3, len(cells.family)))
-    order = cells.family.rows.argmax(axis=1)
-    numbers[:, order] = statistics.estimates, statistics.lower, statistics.upper
-    numbers = numbers.reshape(3, len(layout.cells), -1)
+    numbers = np.array([statistics.estimates, statistics.lower, statistics.upper])
+    order = np.argsort(cells.family.rows.argmax(axis=1))
+    numbers = numbers[:, order].reshape(3, len(layout.cells), -1)
 
     width = max(WIDTH, 0.25 * len(ticks) * min(len(causes), 2))
     canvas, panels = Canvas(ax, len(causes), 3.8, width), []
@@ -58,7 +57,7 @@ def plot_interaction(
             members = [cell for cell, trace in enumerate(traces) if trace == key]
             at = np.array([ticks.index(positions[cell]) for cell in members])
             at = at + step * (index - (len(keys) - 1) / 2)
-            style = styles[members[0]] | ({} if joined else {"linestyle": "none"})
+            style: Style = styles[members[0]] | ({} if joined else {"linestyle": "none"})
             estimates, lower, upper = numbers[:, members, which]
             marker = MARKERS[index % len(MARKERS)]
             handles += axes.plot(
@@ -75,6 +74,4 @@ def plot_interaction(
         f"Estimates {_wording.window(fit)}, with "
         f"{_numbers.percent(statistics.confidence)} pointwise confidence intervals."
     )
-    return canvas.finish(
-        panels, note, *_notes.population(fit, words), _notes.direction(fit)
-    )
+    return canvas.finish(panels, note, *_notes.population(fit), _notes.direction(fit))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..tables._grid import one_line
 from ._lettering import LITERAL, Pen
 
@@ -89,7 +91,7 @@ class Key:
         found = [
             (line.get_transform().transform_path(line.get_path()), False)
             for line in ax.lines
-            if len(line.get_xydata())
+            if np.size(line.get_xydata())
         ]
         for shapes in ax.collections:
             if shapes.get_gid() != "area":  # Text can be read on the pale area.

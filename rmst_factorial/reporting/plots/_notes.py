@@ -2,7 +2,6 @@
 
 from ...analysis import Fit
 from .. import _wording
-from .._labels import Labels
 
 
 def estimand(fit: Fit) -> str:
@@ -10,7 +9,7 @@ def estimand(fit: Fit) -> str:
     return _wording.estimand(fit).replace("RMST", fit.layout.quantity)
 
 
-def population(fit: Fit, words: Labels) -> list[str]:
+def population(fit: Fit) -> list[str]:
     """What sets the estimates apart from those of the subjects as they are."""
     dataset, notes = fit.dataset, []
     if dataset.landmark:

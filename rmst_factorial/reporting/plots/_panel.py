@@ -37,9 +37,10 @@ class Panel:
         self.crowded = False  # Smaller type or another place for the legend would help.
         self.limits: dict[str, tuple[float, float]] = {}  # Those that the plot chose.
         self.extras: list[Any] = []  # The artists that the layout owns.
+        axes: Any = ax.transAxes
         points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans
         #: From the lower left corner of the axes.
-        self.corner = points + ScaledTranslation(0, 0, ax.transAxes)
+        self.corner = points + ScaledTranslation(0, 0, axes)
         self._xlabel = Label(ax.xaxis.label, xlabel)
         self._ylabel = Label(ax.yaxis.label, ylabel) if ylabel else None
         self._title = Label(ax.set_title("", fontsize="medium"), title) if title else None
@@ -187,7 +188,7 @@ class Panel:
         ax, top = self.ax, headroom
         for title in self._titles():
             if title.get_text() and title.get_visible():
-                lift = (headroom + 0.6 * title.get_fontsize()) / 72
+                lift = (headroom + 0.6 * float(title.get_fontsize())) / 72
                 shift = ScaledTranslation(0, lift, ax.figure.dpi_scale_trans)
                 title.set_transform(ax.transAxes + shift)
                 edge = title.get_window_extent(pen.renderer).y1
@@ -200,7 +201,8 @@ class Panel:
         if place == "inside":
             spot = key.free_spot(pen, *key.shape(pen, max(0.7 * width, 14 * pen.size)))
             self.crowded |= spot is None
-            key.move(*spot or (0, height), self.corner)
+            left, top = spot or (0, height)
+            key.move(left, top, self.corner)
             return taken
         if place == "right":
             across, down = key.shape(pen, 0.32 * whole)

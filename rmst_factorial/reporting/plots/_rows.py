@@ -10,6 +10,7 @@ import numpy as np
 from ..._common.arrays import Floats
 from ._lettering import Label, Pen, count_lines
 from ._panel import Edges, Panel
+from ._style import Style
 
 #: The gap between columns, and the indent under a heading, in units of the type size.
 _GAP, _INDENT = 1.0, 0.8
@@ -66,7 +67,12 @@ class RowsPanel(Panel):
         """Draw an interval in each row, with an arrowhead wherever the axes cut it off."""
         ax, self._ends = self.ax, np.array([lower, upper])
         self._bars = ax.hlines([], [], [], colour, gid="interval")
-        look = {"color": colour, "markersize": 4.5, "clip_on": False, "in_layout": False}
+        look: Style = {
+            "color": colour,
+            "markersize": 4.5,
+            "clip_on": False,
+            "in_layout": False,
+        }
         self._arrows = [ax.plot([], [], head, gid="arrow", **look)[0] for head in "<>"]
         self._cut_intervals()
 
@@ -74,7 +80,7 @@ class RowsPanel(Panel):
         if self._ends is None:
             return
         limits, rows = self.ax.get_xlim(), self.places
-        ends = np.clip(self._ends, *sorted(limits))
+        ends = np.clip(self._ends, min(limits), max(limits))
         self._bars.set_segments(list(np.transpose([ends, [rows, rows]], (2, 1, 0))))
         beyond = [self._ends[0] < min(limits), self._ends[1] > max(limits)]
         beyond = beyond if limits[0] < limits[1] else beyond[::-1]
