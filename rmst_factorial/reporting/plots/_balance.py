@@ -35,7 +35,9 @@ def plot_balance(fit: Fit, ax: Any, labels: Any) -> Figure:
     for cell, style in enumerate(cell_markers(layout)):
         rows = panel.places + 0.8 * (cell - (count - 1) / 2) / count
         ax.hlines(rows, before[cell], after[cell], style["color"], linewidth=0.6)
-        handles += ax.plot(before[cell], rows, mfc="white", gid="before", **style)
+        handles += ax.plot(
+            before[cell], rows, mfc=ax.get_facecolor(), gid="before", **style
+        )
         ax.plot(after[cell], rows, gid="after", **style)
     panel.limit("x", *span(np.concatenate([before, after, -before])))
     panel.legend(handles, list(map(words.cell, range(count))))

@@ -17,7 +17,6 @@ from ._lettering import Label, Pen, count_lines, for_latex
 from ._panel import Edges, Panel
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.transforms import Bbox
 
 #: The size of the axis labels in one column of a journal, and the smallest to aim for.
@@ -62,31 +61,35 @@ class Board:
         self._outer: Any = outer.board._outer if isinstance(outer, Place) else outer
         self._frame = Frame()
         first.extras.append(first.ax.add_artist(self._frame))
-        self._note = Label(first.text(va="top", color="0.25", gid="note"), note)
+        self._note = Label(first.text(va="top", gid="note"), note)
         self.comfortable = False  # Everything fits with ample axes and legible type.
         self._state: Hashable = None
         self._boxes: dict[Panel, Bbox] = {}
         for panel in panels:
             panel.ax.set_axes_locator(Place(self, panel))
 
-    def retire(self, ax: Axes) -> None:
-        """Remove the text of the panel on `ax`, which is about to get another plot."""
-        for panel in self._panels:
-            if panel.ax is ax:
-                for artist in set(panel.extras) & set(ax.get_children()):
-                    artist.remove()
-                if self._frame not in self._panels[0].ax.get_children():
-                    panel.extras.clear()
+    def retire(self) -> None:
+        """Remove the text of the plot, whose axes are about to get another one."""
+        first = self._panels[0]
+        if len(self._panels) > 1 and not self._cleared:
+            raise ValueError(
+                "ax is one of several panels of an earlier plot. Give other axes, or "
+                "call clear() on the first of those panels."
+            )
+        for artist in set(first.extras) & set(first.ax.get_children()):
+            artist.remove()
+
+    @property
+    def _cleared(self) -> bool:
+        return self._frame not in self._panels[0].ax.get_children()
 
     def locate(self, panel: Panel, renderer: Any) -> Bbox:
         """Where the axes of a panel go, as shares of the figure."""
-        first = self._panels[0].ax
-        if self._frame not in first.get_children():  # The first axes were cleared.
-            for other in self._panels:
-                place = other.ax.get_axes_locator()
-                if isinstance(place, Place) and place.board is self:
-                    self.retire(other.ax)
-                    other.ax.set_axes_locator(self._outer)
+        if self._cleared:  # The first axes get their room back from the other panels.
+            for other in self._panels[1:]:
+                other.ax.set_visible(False)
+            if self._outer:
+                return self._outer(panel.ax, renderer)
             return panel.ax.get_position(original=True)
         if renderer is not None:
             shown = [p for p in self._panels if p.ax.figure and p.ax.get_visible()]
@@ -105,6 +108,9 @@ class Board:
             kind = type(renderer), for_latex(renderer)
             return *room, kind, tuple(panel.state() for panel in self._panels)
 
+        for panel in self._panels:
+            for twin in panel.twins():
+                twin.set_axes_locator(Place(self, panel))
         for panel, position in self._boxes.items():
             if panel.ax.figure:
                 panel.ax.apply_aspect(position)

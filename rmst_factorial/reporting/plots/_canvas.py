@@ -54,7 +54,7 @@ class Canvas:
         self.axes = _read_axes(ax, panels)
         for each in self.axes:
             if isinstance(place := each.get_axes_locator(), Place):
-                place.board.retire(each)
+                place.board.retire()
         self._shared = len(self.axes) < panels
         self.axes += [_beside(self.axes[0]) for _ in range(panels - len(self.axes))]
 

@@ -60,7 +60,7 @@ def plot_forest(
     panel.limit("x", *span(shown, result.ratio))
     panel.intervals(lower, upper, COLOURS[0])
     filled = statistics.reject | (not tested)
-    for chosen, fill in ((filled, COLOURS[0]), (~filled, "white")):
+    for chosen, fill in ((filled, COLOURS[0]), (~filled, ax.get_facecolor())):
         look = {"color": COLOURS[0], "mfc": fill, "markersize": 5, "gid": "estimate"}
         ax.plot(estimates[chosen], rows[chosen], "o", **look)
     return canvas.finish([panel], *_explain(result, tested))
@@ -84,7 +84,7 @@ def _names(words: Labels, hypotheses: Sequence[Hypothesis]) -> tuple[str, list[s
     ):
         control = words.group(controls[0].factors, controls[0].levels)
         return f"vs {control}", [words.group(g.factors, g.levels) for g in groups]
-    return "", [words.comparison(hypothesis) for hypothesis in hypotheses]
+    return "", [_notes.comparison(words, hypothesis) for hypothesis in hypotheses]
 
 
 def _columns(result: FamilyResult, tested: bool) -> dict[str, list[str]]:

@@ -114,7 +114,7 @@ def _plot(
     return canvas.finish(
         panels,
         note,
-        f"Time counts from {start:.10g} on." if start else "",
+        f"Areas start at time {start:.10g}." if start else "",
         *_notes.population(fit),
         _notes.direction(fit, request.scale),
     )
@@ -122,13 +122,14 @@ def _plot(
 
 def _arrange(words: Labels, request: Request) -> list[tuple[str, dict[int, str]]]:
     """The title of each panel, and for each hypothesis in it the name in the legend."""
-    hypotheses = request.family.hypotheses
     groups: dict[str, dict[int, str]] = {}
-    for row, hypothesis in enumerate(hypotheses):
-        groups.setdefault(words.heading(hypothesis), {})[row] = words.comparison(hypothesis)
-    if max(map(len, groups.values())) <= _MAX_BANDS and len(groups) <= MAX_PANELS:
+    names = {}
+    for row, hypothesis in enumerate(request.family.hypotheses):
+        heading, name = words.heading(hypothesis), _notes.comparison(words, hypothesis)
+        groups.setdefault(heading, {})[row] = name
+        names[row] = f"{name} ({heading})" if heading else name
+    if 1 < max(map(len, groups.values())) <= _MAX_BANDS and len(groups) <= MAX_PANELS:
         return list(groups.items())
-    names = dict(enumerate(map(words.hypothesis, hypotheses)))
     if len(names) <= MAX_PANELS:
         return [(name, {row: ""}) for row, name in names.items()]
     return [("", names)]

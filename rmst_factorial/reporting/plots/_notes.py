@@ -1,12 +1,24 @@
 """The short notes that let a figure be read on its own."""
 
+from dataclasses import replace
+
 from ...analysis import Fit
+from ...design import Hypothesis
 from .. import _wording
+from .._labels import Labels
 
 
 def estimand(fit: Fit) -> str:
     """The name of what is estimated in each cell."""
     return _wording.estimand(fit).replace("RMST", fit.layout.quantity)
+
+
+def comparison(words: Labels, hypothesis: Hypothesis) -> str:
+    """The name of an estimate. That of a term also says which way it is taken."""
+    name = words.comparison(hypothesis)
+    if hypothesis.term is None or len(hypothesis.rows) > 1:
+        return name
+    return f"{name}: {words.comparison(replace(hypothesis, label=hypothesis.rows[0]))}"
 
 
 def population(fit: Fit) -> list[str]:

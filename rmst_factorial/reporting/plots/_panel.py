@@ -66,6 +66,19 @@ class Panel:
         places = [sibling.get_axes_locator() for sibling in siblings]
         return [place.panel for place in places if hasattr(place, "panel")]
 
+    def twins(self) -> list[Axes]:
+        """New axes from ``twinx`` or ``twiny``, which must move with these."""
+        ax = self.ax
+        groups = ax.get_shared_x_axes(), ax.get_shared_y_axes()
+        place = ax.get_position(original=True).bounds
+        return [
+            other
+            for group in groups
+            for other in group.get_siblings(ax)
+            if other.get_axes_locator() is None
+            and other.get_position(original=True).bounds == place
+        ]
+
     def legend(self, handles: Sequence[Any], names: Sequence[str], title: str = "") -> None:
         """Name what is drawn."""
         self.key = Key(self.ax, handles, names, title)
@@ -95,7 +108,7 @@ class Panel:
 
     def ample(self, pen: Pen, width: float, height: float) -> tuple[float, float]:
         """The axes that the plot deserves in a tile of the given size."""
-        return 0.45 * width, max(min(0.35 * height, 14 * pen.size), 8 * pen.size)
+        return 0.45 * width, max(min(0.35 * height, 18 * pen.size), 8 * pen.size)
 
     def state(self) -> Hashable:
         """Everything that the user can change and that the layout depends on."""
