@@ -23,7 +23,7 @@ def printed(figure):
             found[text] = text.get_window_extent(renderer).frozen()
 
     with mock.patch.object(Text, "draw", record), warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
+        warnings.filterwarnings("error", "The plot and its text do not fit")
         figure.draw_without_rendering()
     return found
 

@@ -86,6 +86,25 @@ def test_the_users_settings_are_kept(trial):
     assert not any("tau" in text.get_text() for text in printed(figure))
 
 
+def test_a_twin_axis_stays_aligned(trial):
+    figure, ax = pyplot.subplots(figsize=(7, 5))
+    trial.plot_survival(ax)
+    twin = ax.twiny()
+    figure.draw_without_rendering()
+    assert twin.bbox.bounds == pytest.approx(ax.bbox.bounds)
+
+
+def test_axes_with_panels_can_be_cleared_and_used_again(trial):
+    figure, ax = pyplot.subplots(figsize=(7, 4))
+    trial.plot_survival(ax, by="sex")
+    with pytest.raises(ValueError, match="several panels"):
+        gains(trial).plot(ax)
+    ax.clear()
+    gains(trial).plot(ax)
+    assert faults(figure) == []
+    assert "Survival" not in words(figure)
+
+
 def test_too_little_room_warns(trial):
     figure = trial.plot_survival(pyplot.subplots(figsize=(2, 1.5))[1])
     with pytest.warns(UserWarning, match="Make the figure larger"):
@@ -103,13 +122,15 @@ def test_wrong_axes_are_refused(trial):
         trial.multiple_comparisons(factor="sex").plot(axes[1])
 
 
+@pytest.mark.filterwarnings("error:The plot and its text do not fit")
 @pytest.mark.parametrize("kind", ["pdf", "svg", "pgf"])
 def test_vector_formats(kind):
     if kind == "pgf" and not shutil.which("pdflatex"):
         pytest.skip("needs LaTeX")
     results = fit(synthetic(a=HOSTILE[:2]), "a")
-    figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 4))
+    figure, (left, middle, right) = pyplot.subplots(1, 3, figsize=(12, 4))
     results.plot_survival(left)
+    results.plot_interaction(middle)
     results.multiple_comparisons(alternative="less").plot(right)
     file = io.BytesIO()
     with matplotlib.rc_context({"pgf.texsystem": "pdflatex", "svg.fonttype": "none"}):

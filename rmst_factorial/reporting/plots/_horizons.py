@@ -152,6 +152,7 @@ def _draw(
     colour, place = style["color"], ax.transData
     if len(taus) >= _DENSE:
         ax.fill_between(taus, *limits, color=colour, alpha=0.16, linewidth=0, gid="band")
+        ax.plot(taus, limits.T, color=colour, linewidth=0.4)
     else:
         place += ScaledTranslation(6 * shift / 72, 0, ax.figure.dpi_scale_trans)
         ax.vlines(taus, *limits, color=colour, linewidth=1.2, gid="interval").set(

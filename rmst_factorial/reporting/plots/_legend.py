@@ -72,16 +72,21 @@ class Key:
         box, pad = self._ax.bbox, 0.6 * pen.size
         spare_x = box.width / pen.point - width - 2 * pad
         spare_y = box.height / pen.point - height - 2 * pad
-        obstacles = self._obstacles(pen) if min(spare_x, spare_y) >= 0 else None
-        for across, up in () if obstacles is None else _SPOTS:
-            left, bottom = pad + across * spare_x, pad + up * spare_y
-            corners = [[left, bottom], [left + width, bottom + height]]
-            spot = Bbox(box.p0 + pen.point * Bbox(corners).padded(0.8 * pad).get_points())
-            if not any(path.intersects_bbox(spot, full) for path, full in obstacles or ()):
-                return left, bottom + height
+        if min(spare_x, spare_y) < 0:
+            return None
+        # As a second choice the legend may cover a piece of the line that marks tau.
+        for covers in (False, True):
+            obstacles = self._obstacles(pen, marks=not covers)
+            for across, up in _SPOTS:
+                left, bottom = pad + across * spare_x, pad + up * spare_y
+                own = Bbox.from_bounds(left, bottom, width, height).padded(0.8 * pad)
+                spot = Bbox(box.p0 + pen.point * own.get_points())
+                if not any(path.intersects_bbox(spot, full) for path, full in obstacles):
+                    self._legend.set_frame_on(covers)
+                    return left, bottom + height
         return None
 
-    def _obstacles(self, pen: Pen) -> list[tuple[Any, bool]]:
+    def _obstacles(self, pen: Pen, marks: bool) -> list[tuple[Any, bool]]:
         """The outline of each thing in the axes, and whether it is filled."""
         from matplotlib.collections import LineCollection
         from matplotlib.path import Path
@@ -91,7 +96,7 @@ class Key:
         found = [
             (line.get_transform().transform_path(line.get_path()), False)
             for line in ax.lines
-            if np.size(line.get_xydata())
+            if np.size(line.get_xydata()) and (marks or line.get_gid() != "mark")
         ]
         for shapes in ax.collections:
             if shapes.get_gid() != "area":  # Text can be read on the pale area.
@@ -116,6 +121,8 @@ class Key:
             bbox_to_anchor=(0, 1),
             ncols=columns,
             frameon=False,
+            framealpha=1,
+            edgecolor="none",
             alignment="left",
             fontsize=size,
             title_fontsize=size,

@@ -85,7 +85,7 @@ class Panel:
 
     def mark(self, time: float, words: str) -> None:
         """Draw a vertical line, and name it above the axes."""
-        self.ax.axvline(time, linestyle=":", **GUIDE)
+        self.ax.axvline(time, linestyle=":", gid="mark", **GUIDE)
         self._marks.append((time, Label(self.text(ha="center", va="bottom"), words)))
 
     def text(self, **style: Any) -> Text:

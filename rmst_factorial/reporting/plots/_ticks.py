@@ -25,6 +25,7 @@ class Ticks:
         self._formatter: Any = None
         self._angle = 0
         self.names: dict[float, str] = {}
+        self._broken: list[str] = []  # The names with their line breaks, not yet escaped.
         self._shown: dict[float, str] = {}
 
     @property
@@ -75,6 +76,7 @@ class Ticks:
 
     def show(self, pen: Pen, texts: Sequence[str]) -> None:
         """Print the `names` as they are broken in `texts`."""
+        self._broken = list(texts)
         self._shown = dict(zip(self.names, map(pen.literal, texts), strict=True))
 
     def break_names(self, pen: Pen) -> None:
@@ -136,6 +138,8 @@ class Ticks:
         sizes = np.full(len(ticks), self.size)
         if self._axis.axis_name == "x":  # Only a length matters, so markup is dropped.
             plain = [x.replace("\\mathdefault", "").strip("${}") for x in self.labels()]
+            if self.named and len(ticks) == len(self._broken):
+                plain = self._broken
             sizes = np.array([pen.width(text, self.size) for text in plain])
             angle = np.radians(self._axis.get_major_ticks(1)[0].label1.get_rotation())
             if sine := abs(
