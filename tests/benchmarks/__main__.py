@@ -10,16 +10,22 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 
 import numpy as np
 
-from . import own, rivals
+from . import estimators, own, planning, rivals
 
 SECTIONS = {
     "r": rivals.against_r,
+    "causes": rivals.against_r_with_causes,
     "python": rivals.against_python,
     "floor": own.against_the_floor,
+    "extensions": estimators.extensions,
+    "counts": estimators.counts,
+    "bands": estimators.bands,
+    "designs": estimators.large_designs,
     "threads": own.threads,
     "scaling": own.scaling,
     "memory": own.memory,
     "simulation": own.simulation,
+    "planning": planning.sample_size,
 }
 
 

@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from rmst_factorial import datasets
 from rmst_factorial import simulation as sim
 
@@ -61,17 +63,27 @@ def memory():
         f"50 x 40, Tukey, B=99,999, {adjust}": (50, 40, {"B": 99_999, "adjust": adjust})
         for adjust in ("single-step", "step-down")
     } | {f"4 x 250,000, continuous, {m}": (4, 250_000, {"method": m}) for m in METHODS}
+    cases["4 x 250,000, 10 covariates, asymptotic"] = (
+        4,
+        250_000,
+        {"method": "asymptotic"},
+        10,
+    )
+    for B in (199, 1999):
+        cases[f"4 x 25,000, 10 covariates, B={B}"] = 4, 25_000, {"B": B}, 10
     for name, case in cases.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             report(name, fresh.submit(_peak_memory, *case).result())
 
 
-def _peak_memory(groups, size, options):
+def _peak_memory(groups, size, options, columns=0):
     def megabytes(field):
         status = Path("/proc/self/status").read_text()
         return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
 
-    run = analysis(synthetic(groups, size), **options)
+    data, names = synthetic(groups, size), [f"x{i}" for i in range(columns)]
+    data[names] = np.random.default_rng(2).normal(size=(len(data), columns))
+    run = analysis(data, model={"covariates": names} if names else {}, **options)
     Path("/proc/self/clear_refs").write_text("5")  # Resets this process's peak.
     before = megabytes("VmRSS")
     (time,) = seconds(run, repeats=1)

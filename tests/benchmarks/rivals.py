@@ -17,8 +17,8 @@ from .work import B, analysis, report, seconds, synthetic
 
 R_TIMING = """
 data <- read.csv(commandArgs(TRUE)[1])
-invisible(loadNamespace("GFDrmst"))
-cat(system.time(GFDrmst::RMST.test({arguments}, Nres = {B}))[["elapsed"]])
+invisible(loadNamespace("{package}"))
+cat(system.time({package}::{function}({arguments}, Nres = {B}))[["elapsed"]])
 """
 ONE_WAY = "time = data$time, status = data$event, hyp_mat = 'Tukey', group = "
 
@@ -29,13 +29,6 @@ def rscript(code, *arguments):
 
 
 def against_r():
-    version = (
-        shutil.which("Rscript") and rscript('cat(format(packageVersion("GFDrmst")))').stdout
-    )
-    if not version:
-        print("Skipped: R with the package GFDrmst is not installed.")
-        return
-    print(f"GFDrmst {version}")
     colon, small = datasets.load_colon(), synthetic(4, 15)
     cases = {
         "colon, rx * sex, Tukey, groupwise": (
@@ -65,12 +58,34 @@ def against_r():
             ONE_WAY + "as.integer(factor(data$group)), tau = 10",
         ),
     }
+    side_by_side("GFDrmst", "RMST.test", cases)
+
+
+def against_r_with_causes():
+    options = {"terms": "sex * age_group", "tau": 180, "method": "permutation"}
+    case = (
+        datasets.load_mgus2(),
+        options | {"model": {"censored": "censored"}},
+        "time = data$time, status = as.integer(factor(data$event)) - 1, "
+        "group = as.integer(factor(paste(data$sex, data$age_group))), "
+        "hyp_mat = 'Tukey', tau = 180, method = 'permutation'",
+    )
+    side_by_side("GFDrmtl", "RMTL.test", {"mgus2, Tukey, permutation": case})
+
+
+def side_by_side(package, function, cases):
+    ask = f'cat(format(packageVersion("{package}")))'
+    if not (version := shutil.which("Rscript") and rscript(ask).stdout):
+        print(f"Skipped: R with the package {package} is not installed.")
+        return
+    print(package, version)
     for name, (data, options, arguments) in cases.items():
+        code = R_TIMING.format(package=package, function=function, arguments=arguments, B=B)
         theirs, ours = [], []
         with tempfile.TemporaryDirectory() as folder:
             data.to_csv(path := Path(folder, "data.csv"), index=False)
             for _ in range(3):
-                done = rscript(R_TIMING.format(arguments=arguments, B=B), str(path))
+                done = rscript(code, str(path))
                 if done.returncode:
                     raise RuntimeError(done.stderr)
                 theirs.append(float(done.stdout.split()[-1]))

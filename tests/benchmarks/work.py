@@ -6,9 +6,10 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from rmst_factorial import RMSTANOVA, RMSTWarning
+from rmst_factorial import RMSTANOVA, RMTLANOVA, RMSTWarning
 
 B = 1999
+COVARIATES = "age + np.log1p(nodes) + obstruct + differ"
 
 
 def synthetic(groups, size, whole_years=False):
@@ -28,17 +29,43 @@ def synthetic(groups, size, whole_years=False):
     )
 
 
-def analysis(data, terms="group", tau=10, contrast="tukey", adjust=None, **fit):
+def quietly(function):
+    def run(*arguments, **options):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RMSTWarning)
+            return function(*arguments, **options)
+
+    return run
+
+
+def fit(data, terms, tau, model, **options):
+    """`model` has the options of `from_formula`, and perhaps another `response`."""
+    model = dict(model)
+    formula = f"Surv({model.pop('response', 'time, event')}) ~ {terms}"
+    kind = RMTLANOVA if "censored" in model else RMSTANOVA
+    return kind.from_formula(formula, data, tau=tau, **model).fit(
+        **{"B": B, "rng": 1, "progress": False} | options
+    )
+
+
+def analysis(
+    data,
+    terms="group",
+    tau=10,
+    contrast="tukey",
+    adjust=None,
+    model=(),
+    family=(),
+    **options,
+):
     """Return the whole analysis, from the formula to the table, as a function."""
 
     def run():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RMSTWarning)
-            model = RMSTANOVA.from_formula(f"Surv(time, event) ~ {terms}", data, tau=tau)
-            results = model.fit(**{"B": B, "rng": 1, "progress": False} | fit)
-            return results.multiple_comparisons(contrast, adjust=adjust).summary_frame()
+        results = fit(data, terms, tau, model, **options)
+        tests = results.multiple_comparisons(contrast, adjust=adjust, **dict(family))
+        return tests.summary_frame()
 
-    return run
+    return quietly(run)
 
 
 def floor(n):
