@@ -1,9 +1,13 @@
 """The Python code in the README and the manual runs, and prints what they show."""
 
+import json
 import re
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
@@ -23,10 +27,30 @@ def test_examples(page, capsys, monkeypatch, tmp_path):
         assert capsys.readouterr().out.split() == shown.split()
 
 
-def test_the_calls_in_the_translation_tables():
+FROM_R = json.loads((ROOT / "tests" / "reference" / "translations.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def fits_of_the_page():
+    """R's values are asymptotic, so the page's fit is redone by that method."""
     names = {}
     exec(PAGES["from-r.md"][0][0], names)
+    return names | {"res": names["model"].fit("asymptotic")}
+
+
+def test_every_translated_call_has_values_from_r():
     text = (ROOT / "docs" / "from-r.md").read_text(encoding="utf-8")
-    calls = re.findall(r"`((?:res|arms)\.[^`]+)`", text)
-    assert len(calls) > 20
-    assert all(eval(call, names) is not None for call in calls)
+    calls = set(re.findall(r"`((?:res|arms|lost)\.[^`]+)`", text))
+    assert calls - {"res.params", "arms.plot_survival()"} == set(FROM_R)
+
+
+@pytest.mark.parametrize("call", FROM_R)
+def test_a_translated_call_gives_what_r_gives(call, fits_of_the_page):
+    result = eval(call, fits_of_the_page)
+    table = result if isinstance(result, pd.DataFrame) else result.summary_frame()
+    table = table.rename(columns=str)
+    for column, expected in FROM_R[call].items():
+        # Adjusted values are numerical integrals, in R and here.
+        integral = column == "pvalue_adj" or ("equivalence" in call and "ci_" in column)
+        slack = 0 if not integral else 0.003 if column == "pvalue_adj" else 0.1
+        assert_allclose(table[column], np.array(expected, float), rtol=1e-8, atol=slack)
