@@ -14,7 +14,7 @@ from ._layout import (
 from ._null_values import null_values, read_limits, read_margins, region_point
 from ._row_space import RowSpace
 from ._specification import one_hypothesis
-from ._terms import term_hypotheses
+from ._terms import term_hypotheses, tested_effects
 
 __all__ = [
     "FAMILY_NAMES",
@@ -38,5 +38,6 @@ __all__ = [
     "require_few_cells",
     "require_few_factors",
     "term_hypotheses",
+    "tested_effects",
     "weights_by_cell",
 ]
