@@ -10,6 +10,7 @@ from .plots._balance import plot_balance
 from .plots._curves import plot_curves
 from .plots._horizons import plot_tau_sensitivity
 from .plots._interaction import plot_interaction
+from .tables._manuscript import fit_report
 from .tables._overview import fit_summary
 from .tables._report import Report
 from .tables._summary import Displayable, Summary
@@ -28,6 +29,7 @@ __all__ = [
     "cell_frame",
     "curve_frame",
     "describe_frame",
+    "fit_report",
     "fit_summary",
     "plot_balance",
     "plot_curves",

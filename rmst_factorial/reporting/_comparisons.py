@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +13,14 @@ from .._common.checks import listing
 from .._common.warnings import emit
 from ..analysis import FamilyResult
 from ..inference import SIMULTANEOUS
-from . import _wording
+from . import _averages, _cautions, _wording
+from ._levels import with_levels
 from ._region import ConfidenceRegion
 from .plots._forest import plot_forest
 from .tables import _columns
+from .tables._header import header
+from .tables._manuscript import family_report
+from .tables._report import Report
 from .tables._summary import Displayable, Summary, Table
 
 if TYPE_CHECKING:
@@ -98,14 +102,17 @@ class MultipleComparisons(Displayable):
         result = self._result
         return _ModelView(self._model, _wording.quantity(result), result.family.labels)
 
-    def summary_frame(self) -> pd.DataFrame:
+    def summary_frame(self, *, levels: bool = False) -> pd.DataFrame:
         """Return the results by label.
 
         The columns are ``estimate``, ``std_err``, ``statistic``, ``df``, ``pvalue``,
         ``pvalue_adj``, ``ci_lower``, ``ci_upper`` and ``reject``.
+
+        With ``levels=True`` they follow ``level``, ``reference``, a column for each ``by``
+        factor and, with competing risks, ``cause``.
         """
         statistics = self._result.statistics
-        return self._result.frame(
+        frame = self._result.frame(
             {
                 "estimate": statistics.estimates,
                 "std_err": statistics.errors,
@@ -118,6 +125,7 @@ class MultipleComparisons(Displayable):
                 "reject": statistics.reject,
             }
         )
+        return with_levels(self._result, frame, levels)
 
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
         """Return the limits in columns 0 and 1, by default at the family's `alpha`."""
@@ -145,13 +153,13 @@ class MultipleComparisons(Displayable):
     def summary(self, title: str | None = None) -> Summary:
         """Return the results with all that a reader needs, under an optional `title`."""
         result, statistics = self._result, self._result.statistics
-        null = _wording.common_null(result)
-        header = [
-            *_wording.header(result.fit),
+        null, tests = _wording.common_null(result), _wording.tested(result).any()
+        lines = [
+            *header(result.fit),
             *_wording.scale(result),
             ("Family", _wording.family_title(result.family)),
-            ("Null hypothesis", null or "stated below for each row"),
-            *_wording.averaging(result),
+            *([("Null hypothesis", null or "stated below for each row")] if tests else []),
+            *_averages.header(result.request),
             ("Adjustment", _wording.adjustment(result)),
             ("Intervals", _wording.intervals(result)),
         ]
@@ -161,25 +169,73 @@ class MultipleComparisons(Displayable):
             *_columns.TEST,
             *_columns.DECISION,
         ]
-        notes = _wording.notes(result)
         if (statistics.ranks == 1).all():
             names.remove("df")
-        else:
-            notes.append(
-                "A hypothesis with several degrees of freedom has no single estimate."
-            )
         if statistics.adjust == "none":
             names.remove("adj. p")
-        tables = [Table(header), _columns.results(result, names)]
-        if not null:
+        columns = _columns.columns(result, names, every_test=False)
+        tables = [Table(lines), Table.of_columns(result.family.labels, columns)]
+        if tests and not null:
             tables.append(_columns.null_hypotheses(result))
+        notes = [*_cautions.for_analyst(result), *self._hints()]
         return Summary("Multiple comparisons" if title is None else title, tables, notes)
+
+    def report(
+        self,
+        *,
+        title: str | None = None,
+        digits: int | None = None,
+        labels: Mapping[Any, Any] | None = None,
+    ) -> Report:
+        """Return the table for a manuscript, with both groups of each comparison.
+
+        Parameters
+        ----------
+        title : str, optional
+            A title instead of the default one.
+        digits : int, optional
+            The decimals of the estimates and limits. By default they suit the scale.
+        labels : dict, optional
+            The text to print for factors, levels, causes and covariates, such as
+            ``{"male": "Men"}``.
+
+        Returns
+        -------
+        Report
+            Print it, or use ``to_docx``, ``as_latex``, ``as_markdown`` and others.
+
+        Examples
+        --------
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> family = res.multiple_comparisons("dunnett", factor="rx", control="Obs")
+        >>> family.report(labels={"Obs": "Observation"}).to_frame().iloc[1, :3].tolist()
+        ['Lev+5FU vs Observation', '111/304 vs 149/315', '1456 vs 1338']
+        """
+        return family_report(self._result, title, digits, labels)
 
     def plot(
         self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
     ) -> Figure:
         """Draw a forest plot, on `ax` if it is given, and return the figure."""
         return plot_forest(self._result, ax, labels)
+
+    def _hints(self) -> Iterator[str]:
+        """Explain the empty places of the summary, and how to fill them."""
+        result, layout = self._result, self._result.fit.layout
+        if not _wording.tested(result).all():
+            yield _wording.UNTESTED
+        if not (joint := [result.family.hypotheses[i] for i in result.family.row_spaces]):
+            return
+        yield "A hypothesis with several degrees of freedom has no single estimate."
+        factors = [h.term[0] for h in joint if h.term and len(h.term) == 1]
+        if factors and result.family.name is None:
+            name = layout.aliases[factors[0]]
+            yield (
+                f"The factor {name} is tested as a whole. To compare its levels in pairs, "
+                f"use multiple_comparisons(factor={name!r})."
+            )
 
 
 @dataclass(frozen=True)

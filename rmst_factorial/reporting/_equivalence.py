@@ -6,25 +6,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from .._common.arrays import Floats
+from .._common.checks import probability
+from .._common.warnings import emit
 from ..analysis import FamilyResult, Margins
-from . import _wording
+from . import _averages, _cautions, _claims, _wording
+from ._levels import with_levels
 from .plots._forest import plot_forest
 from .tables import _columns
+from .tables._header import header
+from .tables._manuscript import family_report
+from .tables._report import Report
 from .tables._summary import Displayable, Summary, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_NAMES = {
-    "equivalence": "Equivalence",
-    "noninferiority": "Non-inferiority",
-    "nonsuperiority": "Non-superiority",
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,17 +47,35 @@ class EquivalenceTest(Displayable):
         return self._result.margins
 
     @property
-    def _bounds(self) -> tuple[Floats, Floats]:
-        return self._margins.low, self._margins.high
+    def pvalues(self) -> pd.Series:
+        """The adjusted p-values. A small one shows the claim."""
+        return self._result.series(self._result.statistics.adjusted)
 
-    def summary_frame(self) -> pd.DataFrame:
+    def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
+        """Return the limits in columns 0 and 1.
+
+        By default they are those of the test, which are 90% intervals for a test at 5%
+        unless ``alternative`` is one-sided. With `alpha` their level is 1 - `alpha`.
+        """
+        result = self._result
+        if alpha is not None:
+            tails = 2 if result.request.alternative == "two-sided" else 1
+            result = result.at_level(probability("alpha", alpha) / tails)
+        if result is not self._result:
+            emit(result.warnings)
+        return result.intervals()
+
+    def summary_frame(self, *, levels: bool = False) -> pd.DataFrame:
         """Return the results by label.
 
         The columns are ``estimate``, ``ci_lower``, ``ci_upper``, ``margin``,
         ``pvalue_adj`` and ``reject``, which is True where the claim is shown.
+
+        With ``levels=True`` they follow ``level``, ``reference``, a column for each ``by``
+        factor and, with competing risks, ``cause``.
         """
         statistics = self._result.statistics
-        return self._result.frame(
+        frame = self._result.frame(
             {
                 "estimate": statistics.estimates,
                 "ci_lower": statistics.lower,
@@ -69,61 +85,74 @@ class EquivalenceTest(Displayable):
                 "reject": statistics.reject,
             }
         )
+        return with_levels(self._result, frame, levels)
 
     def summary(self, title: str | None = None) -> Summary:
         """Return the results and the hypothesis in words, under an optional `title`."""
-        result, name = self._result, _NAMES[self._margins.kind]
-        null, claim = self._statements()
-        header = [
-            *_wording.header(result.fit),
+        result, name = self._result, _claims.name(self._margins)
+        null, claim = _claims.statements(self._margins)
+        lines = [
+            *header(result.fit),
             *_wording.scale(result),
             ("Family", _wording.family_title(result.family)),
             ("Null hypothesis", f"the true value is {null}"),
             ("If rejected", f"{name.lower()} is shown: the true value is {claim}"),
-            *_wording.averaging(result),
+            *_averages.header(result.request),
             ("Adjustment", _wording.adjustment(result)),
             ("Intervals", _wording.intervals(result)),
         ]
         columns = {
             **_columns.columns(result, ("estimate", *_columns.INTERVALS)),
-            "low bound": _written(self._bounds[0]),
-            "high bound": _written(self._bounds[1]),
+            "low bound": _claims.written(self._margins.low),
+            "high bound": _claims.written(self._margins.high),
             **_columns.columns(result, _columns.DECISION),
         }
-        tables = [Table(header), Table.of_columns(result.family.labels, columns)]
+        tables = [Table(lines), Table.of_columns(result.family.labels, columns)]
         hypotheses = result.family.hypotheses
         if named := [
             (h.label, ", ".join(h.rows)) for h in hypotheses if h.rows != (h.label,)
         ]:
             tables.append(Table(named, caption="What is estimated"))
-        notes = _wording.notes(result)
-        if np.isinf(result.statistics.scores[result.statistics.errors > 0]).any():
-            notes.append(
-                "A margin is wider than any difference that the RMSTs can have, so the "
-                "claim holds whatever the data. Check the unit of the margin."
-            )
+        notes = _cautions.for_analyst(result)
         return Summary(f"{name} tests" if title is None else title, tables, notes)
+
+    def report(
+        self,
+        *,
+        title: str | None = None,
+        digits: int | None = None,
+        labels: Mapping[Any, Any] | None = None,
+    ) -> Report:
+        """Return the table for a manuscript, with the decision on each claim.
+
+        Parameters
+        ----------
+        title : str, optional
+            A title instead of the default one.
+        digits : int, optional
+            The decimals of the estimates and limits. By default they suit the scale.
+        labels : dict, optional
+            The text to print for factors, levels, causes and covariates, such as
+            ``{"male": "Men"}``.
+
+        Returns
+        -------
+        Report
+            Print it, or use ``to_docx``, ``as_latex``, ``as_markdown`` and others.
+
+        Examples
+        --------
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> test = res.equivalence_test(120, factor="rx", control="Obs")
+        >>> test.report().to_frame()["Equivalence shown"].tolist()
+        ['Yes', 'No']
+        """
+        return family_report(self._result, title, digits, labels)
 
     def plot(
         self, ax: Axes | None = None, *, labels: Mapping[Any, Any] | None = None
     ) -> Figure:
         """Draw a forest plot with the margins, on `ax` if given; return the figure."""
         return plot_forest(self._result, ax, labels)
-
-    def _statements(self) -> tuple[str, str]:
-        """The null hypothesis and the claim."""
-        low, high = (
-            texts[0] if len(set(texts)) == 1 else f"its {side} bound"
-            for side, texts in zip(
-                ("low", "high"), map(_written, self._bounds), strict=True
-            )
-        )
-        if low and high:
-            return f"at most {low} or at least {high}", f"between {low} and {high}"
-        if low:
-            return f"at most {low}", f"above {low}"
-        return f"at least {high}", f"below {high}"
-
-
-def _written(bounds: Floats) -> list[str]:
-    return ["" if np.isnan(bound) else f"{bound:z.6g}" for bound in bounds]

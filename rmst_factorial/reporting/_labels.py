@@ -41,7 +41,7 @@ class Labels:
         self._known = [*layout.levels, *([layout.causes] if extra else [])]
         self._factors = list(self._aliases)
         self._levels = [list(levels) for levels in self._known]
-        self._others = {name: name for name in others}
+        self._others = {name: _plain(name) for name in others}
         if labels is not None:
             self._read(labels)
 
@@ -50,8 +50,8 @@ class Labels:
         """The words for a fit, whose covariates may be named too."""
         dataset = fit.dataset
         columns = dataset.covariate_names
-        terms = re.split(r" \+ |, ", dataset.sources.get("covariates", ""))
-        return cls(fit.layout, labels, [*filter(None, terms), *columns])
+        terms = covariate_terms(dataset.sources.get("covariates", ""))
+        return cls(fit.layout, labels, [*terms, *columns])
 
     def factor(self, factor: int) -> str:
         """The name of a factor, without any ``C(...)`` around it."""
@@ -123,23 +123,49 @@ class Labels:
             return text
         return re.sub(rf"(?<!\w)(?:{pattern})(?::(?:{pattern}))*", group, text)
 
-    def _custom(self, hypothesis: Hypothesis) -> str:
-        layout, fixed = self._layout, list(hypothesis.within)
-        if hypothesis.cause is not None:
-            fixed.append((len(layout.factors), hypothesis.cause))
-        suffix = ":".join(self._label(*pair) for pair in fixed)
-        text = hypothesis.label.replace(f" | {suffix}", "") if fixed else hypothesis.label
-        if hypothesis.within:  # A label of several rows names the cause only at its end.
-            within = layout.label(*zip(*hypothesis.within, strict=True))
-            text = text.replace(f" | {within}", "")
-        if hypothesis.term is not None and text == layout.name(hypothesis.term):
-            return self._nested_term(hypothesis.term)
-        return self.reword(text)
+    def retell(self, text: str, hypotheses: Sequence[Hypothesis]) -> str:
+        """Reword a message, which may quote the labels of whole `hypotheses`."""
+        names = dict(zip(self._names, self._factors, strict=True))
+        # A bare name may be an ordinary word of the message, so it stays.
+        whole = {name: word for name, word in names.items() if "(" in name and name in text}
+        for hypothesis in hypotheses:
+            if hypothesis.label in text and re.search(r"[\[(]", hypothesis.label):
+                whole[hypothesis.label] = self.hypothesis(hypothesis)
+        if not whole:
+            return self.reword(text)
+        pattern = "|".join(map(re.escape, sorted(whole, key=len, reverse=True)))
+        pieces = re.split(rf"((?<![\w\]]:)(?<!\w)(?:{pattern})(?![\w\[]|:\S))", text)
+        pieces[::2] = map(self.reword, pieces[::2])
+        pieces[1::2] = map(whole.__getitem__, pieces[1::2])
+        return "".join(pieces)
 
-    def _nested_term(self, term: Positions) -> str:
+    def row(self, hypothesis: Hypothesis, row: str) -> str:
+        """The formula of one row of a hypothesis, without its `heading`."""
+        return self.reword(self._without_heading(hypothesis, row))
+
+    def nested_term(self, term: Positions) -> str:
+        """The name of a term, such as "rx × sex" or "ward within centre"."""
         outer = [f for f in term if any(f in self._layout.parents[g] for g in term)]
         inner = self.term([f for f in term if f not in outer])
         return f"{inner} within {self.term(outer)}" if outer else inner
+
+    def _custom(self, hypothesis: Hypothesis) -> str:
+        text = self._without_heading(hypothesis, hypothesis.label)
+        if hypothesis.term is not None and text == self._layout.name(hypothesis.term):
+            return self.nested_term(hypothesis.term)
+        return self.reword(text)
+
+    def _without_heading(self, hypothesis: Hypothesis, text: str) -> str:
+        layout, fixed = self._layout, list(hypothesis.within)
+        if hypothesis.cause is not None:
+            fixed.append((len(layout.factors), hypothesis.cause))
+        if fixed:
+            suffix = ":".join(self._label(*pair) for pair in fixed)
+            text = text.replace(f" | {suffix}", "")
+        if hypothesis.within:  # A label of several rows names the cause only at its end.
+            within = layout.label(*zip(*hypothesis.within, strict=True))
+            text = text.replace(f" | {within}", "")
+        return text
 
     def _label(self, factor: int, level: int) -> str:
         return f"{self._names[factor]}[{self._known[factor][level]}]"
@@ -242,6 +268,30 @@ class Labels:
                 f"model. Correct it or leave it out. The names are "
                 f"{listing(known, 30) or 'none'}."
             )
+
+
+def covariate_terms(source: str) -> list[str]:
+    """Split a formula of covariates at each plus sign that is outside all brackets."""
+    terms, depth = [""], 0
+    for piece in re.findall(r"""'[^']*'|"[^"]*"|.""", source, re.DOTALL):
+        depth += (piece in ("(", "[")) - (piece in (")", "]"))
+        if piece == "+" and not depth:
+            terms.append("")
+        else:
+            terms[-1] += piece
+    return [term.strip() for term in terms if term.strip()]
+
+
+def _plain(covariate: str) -> str:
+    """A covariate without the wrapping that only Python and patsy need."""
+    wrapped = re.fullmatch(
+        r"""C\((\w+)(?:, *\w+(?:\([^()]*\))?)?\)|Q\(['"](.*)['"]\)""", covariate
+    )
+    return (
+        (wrapped[1] or wrapped[2])
+        if wrapped
+        else re.sub(r"\b(?:np|numpy)\.", "", covariate)
+    )
 
 
 def _text(key: object, text: object) -> str:

@@ -1,12 +1,17 @@
 """The results of ``wald_test`` and ``wald_test_terms``."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from ..analysis import FamilyResult
-from . import _wording
+from . import _averages, _cautions, _wording
 from .tables import _columns
+from .tables._header import header
+from .tables._manuscript import terms_report
+from .tables._report import Report
 from .tables._summary import Displayable, Summary, Table
 
 
@@ -41,6 +46,11 @@ class WaldTest(Displayable):
         """The p-value by the method of the fit."""
         return float(self._result.statistics.pvalues[0])
 
+    @property
+    def pvalues(self) -> pd.Series:
+        """The p-value, under the label of the hypothesis."""
+        return self._result.series([self.pvalue])
+
     def summary_frame(self) -> pd.DataFrame:
         """Return one row with ``statistic``, ``df`` and ``pvalue``."""
         return self._result.frame(
@@ -51,17 +61,17 @@ class WaldTest(Displayable):
         """Return the test with its null hypothesis, under an optional `title`."""
         result = self._result
         hypothesis, value = result.family.hypotheses[0], result.values[0]
-        header = [
-            *_wording.header(result.fit),
+        lines = [
+            *header(result.fit),
             *_wording.scale(result),
             ("Null hypothesis", _wording.null_statement(result, hypothesis, value)),
-            *_wording.averaging(result),
+            *_averages.header(result.request),
             ("Adjustment", "none"),
         ]
         return Summary(
             "Wald-type test" if title is None else title,
-            [Table(header), _columns.results(result, _columns.ESTIMATES + _columns.TEST)],
-            _wording.notes(result),
+            [Table(lines), _columns.results(result, _columns.ESTIMATES + _columns.TEST)],
+            _cautions.for_analyst(result),
         )
 
 
@@ -93,6 +103,11 @@ class TermTests(Displayable):
             }
         )
 
+    @property
+    def pvalues(self) -> pd.Series:
+        """The adjusted p-values, as of any family. `table` has the unadjusted ones too."""
+        return self._result.series(self._result.statistics.adjusted)
+
     def summary_frame(self) -> pd.DataFrame:
         """Return `table`."""
         return self.table
@@ -100,16 +115,50 @@ class TermTests(Displayable):
     def summary(self, title: str | None = None) -> Summary:
         """Return the table with each null hypothesis, under an optional `title`."""
         result = self._result
-        header = [
-            *_wording.header(result.fit),
+        lines = [
+            *header(result.fit),
             *_wording.scale(result),
-            *_wording.averaging(result),
+            *_averages.header(result.request),
             ("Adjustment", _wording.adjustment(result)),
         ]
         tables = [
-            Table(header),
+            Table(lines),
             _columns.results(result, _columns.TEST + _columns.DECISION),
             _columns.null_hypotheses(result),
         ]
         title = "Wald-type tests of the terms" if title is None else title
-        return Summary(title, tables, _wording.notes(result))
+        return Summary(title, tables, _cautions.for_analyst(result))
+
+    def report(
+        self,
+        *,
+        title: str | None = None,
+        digits: int | None = None,
+        labels: Mapping[Any, Any] | None = None,
+    ) -> Report:
+        """Return the table of the terms for a manuscript.
+
+        Parameters
+        ----------
+        title : str, optional
+            A title instead of the default one.
+        digits : int, optional
+            The decimals of the Wald statistics, by default 2.
+        labels : dict, optional
+            The text to print for factors, levels, causes and covariates, such as
+            ``{"male": "Men"}``.
+
+        Returns
+        -------
+        Report
+            Print it, or use ``to_docx``, ``as_latex``, ``as_markdown`` and others.
+
+        Examples
+        --------
+        >>> from rmst_factorial import RMSTANOVA, datasets
+        >>> d = datasets.load_colon()
+        >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
+        >>> res.wald_test_terms().report(labels={"rx": "Arm"}).to_frame()["Term"].tolist()
+        ['Arm', 'sex', 'Arm × sex']
+        """
+        return terms_report(self._result, title, digits, labels)

@@ -1,37 +1,58 @@
-"""The sentences that let a table be read on its own."""
+"""The phrases that let a table be read on its own."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._common.arrays import Floats
+from .._common.arrays import Bools, Floats
 from .._common.checks import counted, listing
-from ..analysis import FamilyResult, Fit
+from ..analysis import BandResult, FamilyResult, Fit, Request
 from ..design import Family, Hypothesis
 from ..inference import SIMULTANEOUS
 from . import _numbers
 
-_ADJUSTMENTS = {
+Result = FamilyResult | BandResult
+
+ADJUSTMENTS = {
     "single-step": "single-step",
     "step-down": "step-down (closed test)",
     "bonferroni": "Bonferroni",
     "holm": "Holm",
 }
-_NULL_SIGNS = {"two-sided": "=", "greater": "<=", "less": ">="}
-_METHODS = {
+METHODS = {
     "groupwise": "groupwise bootstrap",
     "permutation": "studentized permutation",
     "wild": "wild bootstrap",
 }
+UNTESTED = (
+    "An estimate that is no comparison is shown without a test. For one, give value=."
+)
+_NULL_SIGNS = {"two-sided": "=", "greater": "<=", "less": ">="}
 _FAMILIES = {
     "tukey": "All pairs (Tukey)",
     "dunnett": "Each against a control (Dunnett)",
     "grand-mean": "Each against the mean of all",
     "sequential": "Each against the one before",
     "terms": "The terms of the formula",
-    "cells": "Each RMST on its own",
+    "cells": "Each estimate on its own",
     None: "Custom hypotheses",
 }
+
+
+def joined(items: Sequence[str]) -> str:
+    """Write "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def shortened(items: Sequence[str], limit: int, separator: str = ", ") -> str:
+    """List the first items, and count the rest."""
+    rest = [f"and {len(items) - limit} more"] if len(items) > limit else []
+    return separator.join([*items[:limit], *rest])
+
+
+def capitalized(text: str) -> str:
+    """Raise the first letter, and leave the others."""
+    return text[:1].upper() + text[1:]
 
 
 def family_title(family: Family) -> str:
@@ -39,16 +60,27 @@ def family_title(family: Family) -> str:
     return _FAMILIES[family.name]
 
 
-def estimand(fit: Fit) -> str:
-    """The name of what is estimated in each cell."""
-    return "RMST" if fit.sample.cells[0].window.weight is None else "weighted RMST"
+def estimand(fit: Fit, scale: str = "difference") -> str:
+    """The name of what is estimated in each cell, or compared on a scale."""
+    name = "time lost" if fit.sample.lost or scale == "loss-ratio" else "RMST"
+    weighted = any(cell.window.weight is not None for cell in fit.sample.cells)
+    return f"weighted {name}" if weighted else name
 
 
 def window(fit: Fit) -> str:
     """The range of time, in words."""
     dataset = fit.dataset
-    start = f"from {dataset.start:.10g}" if dataset.start else "up"
-    return f"{start} to tau = {dataset.tau:.10g} {dataset.unit or ''}".rstrip()
+    return f"{beginning(fit)} to tau = {dataset.tau:.10g} {dataset.unit or ''}".rstrip()
+
+
+def beginning(fit: Fit) -> str:
+    """The words before "to" in a range of time."""
+    return f"from {fit.dataset.start:.10g}" if fit.dataset.start else "up"
+
+
+def moment(fit: Fit, time: float) -> str:
+    """A point in time: "365 days", or without a unit "time 365"."""
+    return f"{time:.7g} {fit.dataset.unit}" if fit.dataset.unit else f"time {time:.7g}"
 
 
 def with_unit(fit: Fit, text: str) -> str:
@@ -56,166 +88,112 @@ def with_unit(fit: Fit, text: str) -> str:
     return f"{text} ({fit.dataset.unit})" if fit.dataset.unit else text
 
 
-def header(fit: Fit) -> list[tuple[str, str]]:
-    """The lines that open every summary."""
-    method, dataset = "asymptotic (no resampling)", fit.dataset
-    if fit.method in _METHODS:
-        kind = f", {fit.multiplier} multipliers" if fit.method == "wild" else ""
-        method = f"{_METHODS[fit.method]}{kind}, B = {fit.B}, seed = {fit.seed}"
-    events = sum(cell.events for cell in fit.sample.cells)
-    unit = f"; all times are in {dataset.unit}" if dataset.unit else ""
-    return [
-        ("Model", dataset.formula),
-        ("Estimand", f"{estimand(fit)} {window(fit)}{unit}"),
-        ("Method", method),
-        (
-            "Data",
-            f"{counted(dataset.subjects.size, 'subject')}, "
-            f"{counted(events, 'event')} up to tau, "
-            f"{counted(dataset.dropped, 'incomplete row')} dropped",
-        ),
-    ]
+def subjects(fit: Fit, count: int) -> str:
+    """Count subjects. With clusters, several rows may be of one person."""
+    clustered = fit.dataset.subjects.cluster is not None
+    return counted(count, "observation" if clustered else "subject")
 
 
-def quantity(result: FamilyResult) -> str:
+def kind_of_estimate(request: Request) -> str:
+    """One of "ratio", "difference", "average" (of cells, or one cell) and "other"."""
+    if request.ratio:
+        return "ratio"
+    if request.family.are_contrasts().all():
+        return "difference"
+    rows = np.concatenate(request.family.matrices)
+    return "average" if (rows >= 0).all() and np.allclose(rows.sum(axis=1), 1) else "other"
+
+
+def quantity(result: Result) -> str:
     """What an estimate is, as for an axis."""
-    name, scale = estimand(result.fit), result.statistics.scale
-    if scale == "loss-ratio":
-        return "Ratio of " + name.replace("RMST", "time lost")
-    if scale == "ratio":
-        return f"Ratio of {name}s"
-    matrices = np.concatenate(result.family.matrices)
-    if np.allclose(matrices.sum(axis=1), 0):
+    name = estimand(result.fit, result.request.scale)
+    kind = kind_of_estimate(result.request)
+    if kind == "ratio":
+        return f"Ratio of {name}" + "s" * name.endswith("RMST")
+    if kind == "difference":
         return with_unit(result.fit, f"Difference in {name}")
-    return with_unit(result.fit, name[0].upper() + name[1:])
+    return with_unit(result.fit, capitalized(name))
 
 
-def null_statement(result: FamilyResult, hypothesis: Hypothesis, value: Floats) -> str:
+def tested(result: Result) -> Bools:
+    """Which rows are shown as tests. That an RMST is 0 is a hypothesis only on request."""
+    request = result.request
+    if request.has_value or getattr(result, "margins", None):
+        return np.ones(len(request.family), dtype=bool)
+    return np.array([len(m) > 1 or m.min() < 0 for m in request.family.matrices])
+
+
+def null_statement(result: Result, hypothesis: Hypothesis, value: Floats) -> str:
     """One null hypothesis, in words or equations."""
-    two_sided = result.statistics.alternative == "two-sided"
-    sign = _NULL_SIGNS[result.statistics.alternative]
+    request = result.request
+    sign = _NULL_SIGNS[request.alternative]
     rows = (f"{r} {sign} {c:.10g}" for r, c in zip(hypothesis.rows, value, strict=True))
     equations = listing(rows, 12, quote=False)
-    if hypothesis.meaning and two_sided and (value == result.ratio).all():
+    two_sided = request.alternative == "two-sided"
+    if hypothesis.meaning and two_sided and (value == request.ratio).all():
         return hypothesis.meaning + (f" ({equations})" if len(value) == 1 else "")
     return equations
 
 
-def common_null(result: FamilyResult) -> str | None:
+def common_null(result: Result) -> str | None:
     """The null hypothesis of all rows at once, if their labels say the rest."""
-    values = np.unique(np.concatenate(result.values))
-    if len(values) > 1 or any(h.rows != (h.label,) for h in result.family.hypotheses):
+    request = result.request
+    values = np.unique(np.concatenate(request.values))
+    if len(values) > 1 or any(h.rows != (h.label,) for h in request.family.hypotheses):
         return None
-    return f"each true value {_NULL_SIGNS[result.statistics.alternative]} {values[0]:.10g}"
+    which = "each true value" if tested(result).all() else "each tested value"
+    return f"{which} {_NULL_SIGNS[request.alternative]} {values[0]:.10g}"
 
 
-def averaging(result: FamilyResult) -> list[tuple[str, str]]:
-    """A header line on the factors that were averaged over, if there are any."""
-    layout, hypotheses = result.fit.layout, result.family.hypotheses
-    sets = {hypothesis.averaged for hypothesis in hypotheses}
-    if sets == {()}:
-        return []
-    what = "the factors that a row does not name"
-    if len(sets) == 1:
-        what = layout.name(hypotheses[0].averaged, ", ")
-    mean = " (geometric mean)" if result.ratio else ""
-    return [("Averaged over", f"{what}, with equal weights{mean}")]
-
-
-def scale(result: FamilyResult) -> list[tuple[str, str]]:
+def scale(result: Result) -> list[tuple[str, str]]:
     """A header line on a ratio scale."""
-    if not result.ratio:
+    if not result.request.ratio:
         return []
-    return [("Scale", f"{quantity(result)}, tested on the log scale")]
+    better = "; less time lost is better" if result.request.scale == "loss-ratio" else ""
+    return [("Scale", f"{quantity(result)}, tested on the log scale{better}")]
+
+
+def is_adjusted(result: FamilyResult) -> bool:
+    """Whether the adjusted p-values differ from the plain ones by design."""
+    return result.statistics.adjust != "none" and len(result.family) > 1
 
 
 def adjustment(result: FamilyResult) -> str:
     """How the p-values are adjusted, and at which level they are judged."""
-    statistics, tests = result.statistics, len(result.values)
-    if statistics.adjust == "none" or tests == 1:
+    statistics, level = result.statistics, result.statistics.local_level
+    if not is_adjusted(result):
         return f"none, alpha = {statistics.alpha:g}"
-    name = _ADJUSTMENTS[statistics.adjust]
-    text = f"{name} for {tests} hypotheses, alpha = {statistics.alpha:g}"
-    if statistics.adjust in SIMULTANEOUS:
-        text += f", local level {statistics.local_level:.3g}"
-    return text
+    text = (
+        f"{ADJUSTMENTS[statistics.adjust]} for {len(result.family)} hypotheses, "
+        f"alpha = {statistics.alpha:g}"
+    )
+    if statistics.adjust not in SIMULTANEOUS:
+        return text
+    if result.margins and statistics.alternative == "two-sided":
+        return (
+            f"{text}; each interval is two-sided at the local level {level:.3g}, so each "
+            f"margin is tested one-sided at {level / 2:.3g}"
+        )
+    return f"{text}; each is tested at the local level {level:.3g}"
 
 
 def intervals(result: FamilyResult) -> str:
     """Which intervals are shown."""
     statistics = result.statistics
     if statistics.adjust not in SIMULTANEOUS:
-        return f"none exist after {_ADJUSTMENTS[statistics.adjust]}"
+        return f"none exist after {ADJUSTMENTS[statistics.adjust]}"
     if (statistics.ranks > 1).all():
         return "none, as no hypothesis has one degree of freedom"
-    alone = statistics.adjust == "none" or len(result.values) == 1
     sides = "" if statistics.alternative == "two-sided" else ", one-sided"
-    kind = "pointwise" if alone else "simultaneous"
+    kind = "simultaneous" if is_adjusted(result) else "pointwise"
     return f"{_numbers.percent(statistics.confidence)} {kind}{sides}"
 
 
-def pvalues(result: FamilyResult, adjusted: bool) -> list[str]:
-    """A column of p-values."""
+def pvalues(result: FamilyResult, adjusted: bool, brief: bool = False) -> list[str]:
+    """A column of p-values, with the decimals of a summary or the `brief` of a report."""
     statistics = result.statistics
     pairs = zip(statistics.pvalues, statistics.at_floor, strict=True)
     if adjusted:
         pairs = zip(statistics.adjusted, statistics.adjusted_at_floor, strict=True)
-    return [_numbers.pvalue(value, bound, statistics.alpha) for value, bound in pairs]
-
-
-def notes(*results: FamilyResult) -> list[str]:
-    """Warnings and cautions, for the foot of a summary."""
-    warnings = [*results[0].fit.warnings, *(w for a in results for w in a.warnings)]
-    return [
-        *(f"{type(warning).__name__}: {warning}" for warning in warnings),
-        *(note for result in results for note in _cautions(result)),
-    ]
-
-
-def _cautions(result: FamilyResult) -> Iterable[str]:
-    statistics, labels = result.statistics, np.array(result.family.labels, dtype=object)
-    if (tests := result.interactions) and tests.statistics.reject.any():
-        shown = pvalues(tests, adjusted=False)
-        significant = [
-            f"{label} (unadjusted p = {p})".replace("= <", "< ")
-            for label, p, reject in zip(
-                tests.family.labels, shown, tests.statistics.reject, strict=True
-            )
-            if reject
-        ]
-        yield (
-            "A main effect or other average is read in the presence of a significant "
-            f"interaction: {listing(significant, quote=False)}. It may hold at no single "
-            "level; compare within levels with by=."
-        )
-    if _averages_differ(result):
-        yield (
-            "Not every combination of levels occurs, so the groups are averages over "
-            "different levels of the other factors."
-        )
-    if statistics.borderline.any():
-        yield (
-            "Monte Carlo error could flip the decision for "
-            f"{listing(labels[statistics.borderline], quote=False)}. Fit again with a "
-            f"larger B, such as {10 * result.fit.B + 9}."
-        )
-    if np.isinf(statistics.scores[statistics.errors == 0]).any():
-        yield "A statistic is infinite where there is a deviation but no variance."
-    if np.isinf(statistics.critical_scores).any():
-        yield (
-            f"With these {counted(result.fit.B, 'replicate')} a critical value is "
-            "infinite: its hypothesis cannot be rejected, and its interval is the whole "
-            "range. B is too small, or too many replicates have no variance."
-        )
-
-
-def _averages_differ(result: FamilyResult) -> bool:
-    layout = result.fit.layout
-    for compared, averaged in {(h.compared, h.averaged) for h in result.family.hypotheses}:
-        for unit in {layout.units[factor] for factor in compared}:
-            inside = tuple(factor for factor in unit if factor in averaged)
-            outside = tuple(factor for factor in unit if factor not in averaged)
-            sizes = [len(set(layout.project(f))) for f in (inside, outside, unit)]
-            if sizes[0] * sizes[1] > sizes[2]:
-                return True
-    return False
+    write = _numbers.brief_pvalue if brief else _numbers.pvalue
+    return [write(value, bound, statistics.alpha) for value, bound in pairs]

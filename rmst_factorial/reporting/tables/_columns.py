@@ -1,10 +1,11 @@
 """The tables that several summaries share."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from ...analysis import FamilyResult
+from ...analysis import BandResult, FamilyResult
 from .. import _numbers, _wording
 from ._summary import Table
 
@@ -14,8 +15,10 @@ TEST = ("Wald", "df", "p")
 DECISION = ("adj. p", "reject")
 
 
-def columns(result: FamilyResult, names: Sequence[str]) -> dict[str, Sequence[str]]:
-    """Format the named columns of a family's results."""
+def columns(
+    result: FamilyResult, names: Sequence[str], every_test: bool = True
+) -> dict[str, Sequence[str]]:
+    """Format the named columns. Without `every_test`, that of a bare RMST is left out."""
     statistics = result.statistics
     write = _numbers.formatter(statistics.estimates, statistics.errors)
     available = {
@@ -29,7 +32,36 @@ def columns(result: FamilyResult, names: Sequence[str]) -> dict[str, Sequence[st
         "adj. p": _wording.pvalues(result, adjusted=True),
         "reject": np.where(statistics.reject, "yes", "no").tolist(),
     }
-    return {name: list(available[name]) for name in names}
+    found = {name: list(available[name]) for name in names}
+    if not every_test:
+        tested = _wording.tested(result)
+        for name in found.keys() & {*TEST, *DECISION}:
+            found[name] = np.where(tested, found[name], "").tolist()
+    return dict(found)
+
+
+def of_band(result: BandResult) -> dict[str, Sequence[str]]:
+    """Format a band's results, with a row for each hypothesis and horizon."""
+    statistics = result.statistics
+    write = _numbers.formatter(statistics.estimates.ravel(), statistics.errors.ravel())
+    figures = statistics.estimates, statistics.errors, statistics.lower, statistics.upper
+    pvalues = [
+        _numbers.pvalue(value, bound, statistics.alpha)
+        for value, bound in zip(
+            statistics.adjusted.flat, statistics.at_floor.flat, strict=True
+        )
+    ]
+    tested = np.repeat(_wording.tested(result), len(result.taus))
+    decisions = np.where(statistics.reject.ravel(), "yes", "no")
+    return {
+        "tau": _numbers.horizons(result.taus) * len(result.request.family),
+        **{
+            name: list(map(write, numbers.flat))
+            for name, numbers in zip(ESTIMATES + INTERVALS, figures, strict=True)
+        },
+        "adj. p": np.where(tested, pvalues, "").tolist(),
+        "reject": np.where(tested, decisions, "").tolist(),
+    }
 
 
 def results(result: FamilyResult, names: Sequence[str], caption: str = "") -> Table:
@@ -37,10 +69,12 @@ def results(result: FamilyResult, names: Sequence[str], caption: str = "") -> Ta
     return Table.of_columns(result.family.labels, columns(result, names), caption)
 
 
-def null_hypotheses(result: FamilyResult) -> Table:
-    """State each null hypothesis."""
+def null_hypotheses(result: _wording.Result) -> Table:
+    """State each null hypothesis that is tested."""
+    request = result.request
+    pairs = zip(request.family.hypotheses, request.values, strict=True)
     rows = [
         (hypothesis.label, _wording.null_statement(result, hypothesis, value))
-        for hypothesis, value in zip(result.family.hypotheses, result.values, strict=True)
+        for hypothesis, value in compress(pairs, _wording.tested(result))
     ]
     return Table(rows, caption="Null hypotheses")

@@ -14,7 +14,7 @@ _MATHEMATICS = {
     "×": r"\times",
     "⁺": "^{+}",
     "⁻": "^{-}",
-    "′": "'",
+    "\u2032": "'",
     **{character: f"^{{{n}}}" for n, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     **{character: f"_{{{n}}}" for n, character in enumerate("₀₁₂₃₄₅₆₇₈₉")},
 }
@@ -33,7 +33,7 @@ _SPECIAL = {
 }
 
 #: pdfLaTeX has these only in the font encoding T1, which is not its default.
-_IN_T1 = "ĄąĘęĮįŲųǪǫÐðÞþĐđŊŋ«»‹›„‚"
+_IN_T1 = "ĄąĘęĮįŲųǪǫÐðÞþĐđŊŋ«»„\u2039\u203a\u201a"
 
 #: Accents above a letter, by combining character: in text, and in mathematics.
 _ABOVE = {

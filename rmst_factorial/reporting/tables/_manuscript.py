@@ -1,0 +1,322 @@
+"""The rows and columns of each result's table for a manuscript."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._common.arrays import Floats, Ints
+from ...analysis import BandResult, FamilyResult, Fit, Margins, curve_points
+from ...estimation import Estimates
+from .. import _cautions, _claims, _numbers, _wording
+from .._labels import Labels
+from .._sides import side, side_weights
+from .._wording import Result, capitalized
+from . import _footnotes
+from ._report import Report
+from ._rounding import Rounding
+
+Columns = dict[str, list[str]]
+
+
+def fit_report(
+    cells: FamilyResult, title: str | None, digits: int | None, labels: Any
+) -> Report:
+    """Each cell's counts, its curve at tau and its area. `cells` has the intervals."""
+    fit, words = cells.fit, Labels.of(cells.fit, labels)
+    hypotheses, lost = cells.family.hypotheses, fit.sample.lost
+    columns = {"Events/n": _groups(cells, digits, [fit.sample.estimates])["Events/n"]}
+    rows = fit.dataset.subjects
+    if rows.weights is not None or rows.covariates is not None:
+        sizes = np.repeat(fit.information.size, fit.sample.causes)
+        columns["Effective n"] = [f"{size:.0f}" for size in sizes]
+    columns |= _curves_at_tau(fit, cells.statistics.alpha)
+    columns |= _estimates(cells, digits)
+    method = fit.without_replicates() if fit.method == "permutation" else fit
+    notes = [
+        _footnotes.estimand(cells, intervals=True),
+        *_footnotes.data(cells, words, counts=True),
+        f"{_footnotes.multiplicity(cells, ['intervals'], 'group')} "
+        f"{_footnotes.survival(fit)}".strip(),
+        _footnotes.method(method),
+        *_cautions.for_reader(cells, words),
+    ]
+    name = "Restricted mean time lost" if lost else "Restricted mean survival time"
+    if title is None:
+        title = name + " by group" * bool(fit.layout.factors)
+    names = [(words.heading(h), words.comparison(h)) for h in hypotheses]
+    return _report(title, "Group", names, columns, notes)
+
+
+def terms_report(
+    result: FamilyResult, title: str | None, digits: int | None, labels: Any
+) -> Report:
+    """The test of each term."""
+    words = Labels.of(result.fit, labels)
+    columns = _statistics(result, digits)
+    columns["p-value"] = _wording.pvalues(result, adjusted=False, brief=True)
+    columns |= _pvalues(result)
+    notes = [
+        _footnotes.estimand(result, intervals=False),
+        *_footnotes.data(result, words, counts=False),
+        _footnotes.term_nulls(result, words),
+        _footnotes.averages(result, words),
+        _footnotes.multiplicity(
+            result,
+            ["p-values in the last column" if _wording.is_adjusted(result) else "p-values"],
+            "test",
+        ),
+        _footnotes.method(result.fit, result.ratio),
+        *_cautions.for_reader(result, words),
+    ]
+    if title is None:
+        title = f"Tests of the factors' effects on the {_long_name(result)}"
+    names = [(words.heading(h), words.comparison(h)) for h in result.family.hypotheses]
+    return _report(title, "Term", names, columns, notes)
+
+
+def family_report(
+    result: FamilyResult, title: str | None, digits: int | None, labels: Any
+) -> Report:
+    """Each comparison with its groups, its estimate and its test."""
+    words, statistics = Labels.of(result.fit, labels), result.statistics
+    tested, margins = _wording.tested(result), result.margins
+    groups = _groups(result, digits, [result.fit.sample.estimates])
+    nulls = _margin_column(result, margins) if margins else _null_column(result)
+    columns = groups | _estimates(result, digits) | nulls
+    if (statistics.ranks > 1).any():
+        columns |= _statistics(result, None)
+    columns |= _pvalues(result)
+    if margins:
+        shown = np.where(statistics.reject, "Yes", "No").tolist()
+        columns[f"{_claims.name(margins)} shown"] = shown
+    has_intervals = not np.isnan(statistics.lower).all()
+    adjusted = ["intervals"] * has_intervals + ["p-values"] * bool(tested.any())
+    noun = "comparison" if _compares(result) else "estimate"
+    notes = [
+        _footnotes.estimand(result, has_intervals),
+        *_footnotes.data(result, words, counts=any(groups["Events/n"])),
+        _order(result, groups),
+        _footnotes.averages(result, words),
+        _footnotes.definitions(result, words),
+        *(
+            [_footnotes.claim(result)]
+            if margins
+            else _footnotes.nulls(result, words, bool(nulls))
+        ),
+        _footnotes.multiplicity(result, adjusted, noun),
+        _footnotes.method(result.fit, result.ratio),
+        *_cautions.for_reader(result, words),
+    ]
+    if title is None:
+        title = _title(result)
+        if margins:
+            title = f"{_claims.name(margins)} in {_long_name(result)}"
+    names = [(words.heading(h), words.comparison(h)) for h in result.family.hypotheses]
+    first = "Comparison" if _compares(result) else "Group"
+    return _report(title, first, names, columns, notes)
+
+
+def band_report(
+    result: BandResult, title: str | None, digits: int | None, labels: Any
+) -> Report:
+    """Each comparison as a heading, with a row for each horizon."""
+    fit, statistics, taus = result.fit, result.statistics, result.taus
+    words, tested = Labels.of(fit, labels), _wording.tested(result)
+    groups = _groups(result, digits, fit.sample.at(taus[-1]).estimates_at(taus))
+    nulls = _null_column(result)
+    columns = groups | _estimates(result, digits) | nulls
+    columns["Adjusted p" if statistics.adjusted.size > 1 else "p-value"] = [
+        _numbers.brief_pvalue(value, bound, statistics.alpha) if tested[row] else ""
+        for row in range(len(tested))
+        for value, bound in zip(
+            statistics.adjusted[row], statistics.at_floor[row], strict=True
+        )
+    ]
+    notes = [
+        _footnotes.estimand(result, intervals=True),
+        *_footnotes.data(result, words, counts=any(groups["Events/n"])),
+        _order(result, groups),
+        _footnotes.averages(result, words),
+        _footnotes.definitions(result, words),
+        *_footnotes.nulls(result, words, bool(nulls)),
+        _footnotes.band_multiplicity(result, bool(tested.any())),
+        _footnotes.method(fit, result.request.ratio),
+        *_cautions.for_reader(result, words),
+    ]
+    horizons = _numbers.horizons(taus)
+    names = [
+        (words.hypothesis(hypothesis), horizon)
+        for hypothesis in result.request.family.hypotheses
+        for horizon in horizons
+    ]
+    title = f"{_title(result)}, by horizon" if title is None else title
+    return _report(title, _in_unit(fit, "Horizon"), names, columns, notes)
+
+
+def _report(
+    title: str,
+    first: str,
+    names: Sequence[tuple[str, str]],
+    columns: Mapping[str, Sequence[str]],
+    notes: Sequence[str],
+) -> Report:
+    """Gather the rows under their headings, and leave out the empty columns."""
+    columns = {header: cells for header, cells in columns.items() if any(cells)}
+    # Rows without a heading come first, lest they seem to stand under another's.
+    sections: dict[str, list[Sequence[str]]] = {"": []}
+    for (heading, name), *cells in zip(names, *columns.values(), strict=True):
+        sections.setdefault(heading, [[heading]]).append([name, *cells])
+    rows = [row for section in sections.values() for row in section]
+    return Report(title, [first, *columns], rows, notes)
+
+
+def _groups(result: Result, digits: int | None, estimates: Sequence[Estimates]) -> Columns:
+    """The counts and the estimates of the groups in each row, at each horizon."""
+    fit, request = result.fit, result.request
+    taus = result.taus if isinstance(result, BandResult) else [fit.sample.tau]
+    events: list[Ints] = [fit.sample.events(tau) for tau in taus]
+    sizes = np.array([cell.size for cell in fit.sample.cells])
+    if request.ratio:
+        rounding = Rounding.suiting(
+            np.array([e.values for e in estimates]),
+            np.array([e.errors for e in estimates]),
+            None,
+        )
+    else:
+        rounding = _rounding(result, digits)
+    counts, values = [], []
+    for hypothesis in request.family.hypotheses:
+        weights = side_weights(hypothesis, fit.sample.causes)
+        for at_tau, count in zip(estimates, events, strict=True):
+            sides = [side(w, at_tau, count, sizes, request.scale) for w in weights]
+            counts.append(" vs ".join(f"{s.events}/{s.size}" for s in sides))
+            pair = sides if len(sides) > 1 else []
+            values.append(" vs ".join(rounding.number(s.estimate) for s in pair))
+    name = capitalized(_wording.estimand(fit, request.scale))
+    return {"Events/n": counts, _in_unit(fit, name): values}
+
+
+def _rounding(result: Result, digits: int | None) -> Rounding:
+    statistics = result.statistics
+    return Rounding.suiting(
+        statistics.estimates, statistics.errors, digits, result.request.ratio
+    )
+
+
+def _estimates(result: Result, digits: int | None) -> Columns:
+    """The estimates with their intervals. A one-sided interval has an open end."""
+    request, statistics = result.request, result.statistics
+    family, rounding = request.family, _rounding(result, digits)
+    estimates, lower, upper = (
+        np.reshape(numbers, (len(family), -1)).copy()
+        for numbers in (statistics.estimates, statistics.lower, statistics.upper)
+    )
+    exists = ~np.isnan(lower)
+    if request.alternative == "greater":
+        upper[exists] = math.inf
+    elif request.alternative == "less" and not request.ratio:
+        lower[exists & (family.rows < 0).any(axis=1)[:, None]] = -math.inf
+    marks: Floats = family.row_values(request.values)[:, None]
+    if isinstance(result, FamilyResult) and result.margins:
+        marks = np.column_stack([marks, result.margins.low, result.margins.high])
+    cells = [
+        rounding.interval(*numbers, marks[row].tolist())
+        for row in range(len(family))
+        for numbers in zip(estimates[row], lower[row], upper[row], strict=True)
+    ]
+    kind = _wording.kind_of_estimate(request)
+    name = {"average": _wording.estimand(result.fit), "other": "estimate"}.get(kind, kind)
+    if exists.any():
+        confidence = getattr(statistics, "confidence", 1 - request.alpha)
+        name += f" ({_footnotes.level(confidence, request.alternative)})"
+    name = capitalized(name)
+    return {name if request.ratio else _in_unit(result.fit, name): cells}
+
+
+def _curves_at_tau(fit: Fit, alpha: float) -> Columns:
+    """Each cell's survival, or each cause's cumulative incidence, in percent."""
+    sample, rounding, cells = fit.sample, Rounding(1), []
+    for cell in range(len(sample.cells)):
+        points = curve_points(sample, cell, np.array([sample.tau]), alpha)
+        for numbers in 100 * np.hstack([points.values, points.lower, points.upper]):
+            value, lower, upper = numbers
+            text = rounding.interval(*numbers) if lower < upper else rounding.number(value)
+            cells.append(text or "not estimable")
+    name = "Cumulative incidence" if sample.lost else "Survival"
+    when = _wording.moment(fit, sample.tau)
+    return {f"{name} at {when} ({_footnotes.level(1 - alpha)}), %": cells}
+
+
+def _statistics(result: FamilyResult, digits: int | None) -> Columns:
+    statistics, tested = result.statistics, _wording.tested(result)
+    rounding = Rounding.suiting(np.ones(1), np.ones(1), 2 if digits is None else digits)
+    return {
+        "Wald statistic": np.where(
+            tested, list(map(rounding.number, statistics.scores**2)), ""
+        ).tolist(),
+        "df": np.where(tested, list(map(str, statistics.ranks)), "").tolist(),
+    }
+
+
+def _pvalues(result: FamilyResult) -> Columns:
+    cells = _wording.pvalues(result, adjusted=True, brief=True)
+    name = "Adjusted p" if _wording.is_adjusted(result) else "p-value"
+    return {name: np.where(_wording.tested(result), cells, "").tolist()}
+
+
+def _null_column(result: Result) -> Columns:
+    """The null values, unless one footnote can state them."""
+    request = result.request
+    single = _wording.tested(result) & (request.family.ranks == 1)
+    values = request.family.row_values(request.values)
+    if len(set(values[single])) < 2:
+        return {}
+    texts = np.where(single, [f"{value:z.10g}" for value in values], "")
+    repeats = len(result.taus) if isinstance(result, BandResult) else 1
+    name = "Null value" if request.ratio else _in_unit(result.fit, "Null value")
+    return {name: np.repeat(texts, repeats).tolist()}
+
+
+def _margin_column(result: FamilyResult, margins: Margins) -> Columns:
+    """The margins, unless one footnote can state them."""
+    if _claims.are_shared(margins):
+        return {}
+    pairs = zip(_claims.written(margins.low), _claims.written(margins.high), strict=True)
+    name = "Margins" if margins.kind == "equivalence" else "Margin"
+    name = name if result.ratio else _in_unit(result.fit, name)
+    return {name: [" to ".join(filter(None, pair)) for pair in pairs]}
+
+
+def _order(result: Result, groups: Columns) -> str:
+    """Which way round a comparison goes."""
+    if not any(" vs " in cell for cell in groups["Events/n"]):
+        return ""
+    request = result.request
+    text = "Where two groups are shown, the estimate"
+    if request.family.name is not None:
+        text = f"The {_wording.kind_of_estimate(request)}"
+    operation = "divided by" if request.ratio else "minus"
+    return f"{text} is the first group {operation} the second."
+
+
+def _compares(result: Result) -> bool:
+    return _wording.kind_of_estimate(result.request) != "average"
+
+
+def _title(result: Result) -> str:
+    kind = _wording.kind_of_estimate(result.request)
+    opening = {"ratio": "Ratios of ", "difference": "Differences in ", "average": ""}
+    return capitalized(opening.get(kind, "Hypotheses about the ") + _long_name(result))
+
+
+def _long_name(result: Result) -> str:
+    name = _wording.estimand(result.fit, result.request.scale)
+    return name.replace("time lost", "restricted mean time lost").replace(
+        "RMST", "restricted mean survival time"
+    )
+
+
+def _in_unit(fit: Fit, header: str) -> str:
+    return f"{header}, {fit.dataset.unit}" if fit.dataset.unit else header
