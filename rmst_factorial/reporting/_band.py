@@ -34,8 +34,9 @@ class TauBand(Displayable):
     >>> from rmst_factorial import RMSTANOVA, datasets
     >>> d = datasets.load_colon()
     >>> res = RMSTANOVA(d.time, d.event, d[["rx", "sex"]], tau=1825).fit(rng=1)
-    >>> res.tau_band(factor="rx", control="Obs").global_pvalue < 0.05
-    True
+    >>> band = res.tau_band(factor="rx", control="Obs", taus=[1095, 1825])
+    >>> band.summary_frame()["reject"].tolist()
+    [False, False, False, True]
     """
 
     _result: BandResult

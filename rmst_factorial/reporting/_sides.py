@@ -42,8 +42,8 @@ def side(
     if scale == "loss-ratio" and not estimates.lost:
         amounts = estimates.horizons - amounts
     if scale == "difference":
-        estimate = weights[used] @ amounts[used]
+        estimate = float(weights[used] @ amounts[used])
     else:
-        estimate = np.prod(np.maximum(amounts[used], 0) ** weights[used])
+        estimate = float(np.prod(np.maximum(amounts[used], 0) ** weights[used]))
     cells = used.reshape(len(sizes), -1).any(axis=1)
-    return Side(int(events[used].sum()), int(sizes[cells].sum()), float(estimate))
+    return Side(int(events[used].sum()), int(sizes[cells].sum()), estimate)

@@ -82,7 +82,7 @@ def breakable(text: str) -> str:
 def _character(character: str) -> str:
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if "\u0391" <= base <= "\u03c9" and set(marks) <= set(_ABOVE):
         return _greek(base, marks)
     if character in _IN_T1:

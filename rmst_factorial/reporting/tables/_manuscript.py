@@ -217,7 +217,7 @@ def _estimates(result: Result, digits: int | None) -> Columns:
     if request.alternative == "greater":
         upper[exists] = math.inf
     elif request.alternative == "less" and not request.ratio:
-        lower[exists & (family.rows < 0).any(axis=1)[:, None]] = -math.inf
+        lower[exists & (family.rows.min(axis=1, keepdims=True) < 0)] = -math.inf
     marks: Floats = family.row_values(request.values)[:, None]
     if isinstance(result, FamilyResult) and result.margins:
         marks = np.column_stack([marks, result.margins.low, result.margins.high])
