@@ -24,6 +24,7 @@ from ..inference import (
     band,
     degenerate_replicates,
     too_few_replicates,
+    vanishing,
 )
 from ._estimation import fit_warnings
 from ._fit import Fit, omissions
@@ -67,6 +68,10 @@ def vary_tau(
     found = {
         tau: request.procedure("asymptotic", estimates, None).test(request.values)
         for tau, estimates in zip(grid, sample.estimates_at(grid), strict=True)
+        # The default grid waits for the first event of a late cause, as a ratio needs it.
+        if taus is not None
+        or not request.ratio
+        or not vanishing(estimates, request.scale)[request.family.involved].any()
     }
     return found, warnings
 
