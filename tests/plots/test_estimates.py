@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from rmst_factorial import FollowUpWarning, datasets
+from rmst_factorial import RMTLANOVA, FollowUpWarning, datasets
 
 from ..helpers import fit, synthetic
 from .reading import drawn, extent_at, lines, words
@@ -101,6 +101,14 @@ def test_sensitivity_equals_separate_fits(options):
     limits = estimates[:, None] + np.outer(errors, stats.norm.ppf([0.05, 0.95]))
     assert_allclose(segments(ax, "interval", 1), limits)
     assert "Exploratory" in words(figure)
+
+
+def test_ratios_start_after_the_first_event_of_a_late_cause():
+    cause = DATA.event * np.where(DATA.time > 4, 2, 1)
+    results = RMTLANOVA(DATA.time, cause, DATA.a, tau=9, censored=0).fit("asymptotic")
+    figure = results.plot_tau_sensitivity(scale="ratio", cause=2, ax=pyplot.subplots()[1])
+    first = DATA[cause == 2].groupby("a").time.min().max()
+    assert first < drawn(figure.axes[0], "estimate")[0].get_xdata().min() < first + 1
 
 
 def test_sensitivity_beyond_the_follow_up_warns(colon_fit):

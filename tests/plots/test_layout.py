@@ -111,6 +111,12 @@ def test_too_little_room_warns(trial):
         figure.draw_without_rendering()
 
 
+def test_more_groups_than_styles_warn():
+    results = fit(synthetic(n=12, effect=0, a=range(7), b=range(6)), tau=4)
+    with pytest.warns(UserWarning, match="42 groups in one panel"):
+        results.plot_survival(pyplot.subplots()[1])
+
+
 def test_wrong_axes_are_refused(trial):
     figure, axes = pyplot.subplots(1, 3, sharey=True)
     with pytest.raises(TypeError, match="has 2 panels"):

@@ -74,7 +74,8 @@ class Key:
         spare_y = box.height / pen.point - height - 2 * pad
         if min(spare_x, spare_y) < 0:
             return None
-        # As a second choice the legend may cover a piece of the line that marks tau.
+        # As a second choice the legend may cover a piece of the line that marks tau. It
+        # then lies above that line, but below the shaded area.
         for covers in (False, True):
             obstacles = self._obstacles(pen, marks=not covers)
             for across, up in _SPOTS:
@@ -82,7 +83,7 @@ class Key:
                 own = Bbox.from_bounds(left, bottom, width, height).padded(0.8 * pad)
                 spot = Bbox(box.p0 + pen.point * own.get_points())
                 if not any(path.intersects_bbox(spot, full) for path, full in obstacles):
-                    self._legend.set_frame_on(covers)
+                    self._legend.set(frame_on=covers, zorder=0.9 if covers else 5)
                     return left, bottom + height
         return None
 

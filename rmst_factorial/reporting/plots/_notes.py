@@ -18,7 +18,8 @@ def comparison(words: Labels, hypothesis: Hypothesis) -> str:
     name = words.comparison(hypothesis)
     if hypothesis.term is None or len(hypothesis.rows) > 1:
         return name
-    return f"{name}: {words.comparison(replace(hypothesis, label=hypothesis.rows[0]))}"
+    row = words.comparison(replace(hypothesis, label=hypothesis.rows[0]))
+    return row if row.startswith(f"{name}: ") else f"{name}: {row}"
 
 
 def population(fit: Fit) -> list[str]:

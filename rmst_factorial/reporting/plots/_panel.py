@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ._legend import Key
 from ._lettering import LITERAL, Label, Pen
-from ._style import GUIDE
+from ._style import GUIDE, STYLES
 from ._ticks import Ticks
 
 if TYPE_CHECKING:
@@ -81,11 +82,18 @@ class Panel:
 
     def legend(self, handles: Sequence[Any], names: Sequence[str], title: str = "") -> None:
         """Name what is drawn."""
+        if len(handles) > STYLES:
+            warnings.warn(
+                f"This plot has {len(handles)} groups in one panel, but only {STYLES} "
+                "colours and dashes, so some look the same. Show fewer in a panel.",
+                UserWarning,
+                stacklevel=4,
+            )
         self.key = Key(self.ax, handles, names, title)
 
     def mark(self, time: float, words: str) -> None:
         """Draw a vertical line, and name it above the axes."""
-        self.ax.axvline(time, linestyle=":", gid="mark", **GUIDE)
+        self.ax.axvline(time, linestyle=":", gid="mark", zorder=0.8, **GUIDE)
         self._marks.append((time, Label(self.text(ha="center", va="bottom"), words)))
 
     def text(self, **style: Any) -> Text:

@@ -14,23 +14,21 @@ GUIDE: Style = {"color": "0.35", "linewidth": 0.9}
 
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1)), (0, (4, 1, 1, 1, 1, 1)))
 
+#: The two counts have no common divisor, so `line_style` runs through all pairs.
+STYLES = len(COLOURS) * len(_DASHES)
+
 
 def line_style(index: int) -> Style:
     """A colour and a dash that both change from one line to the next."""
-    return _style(index, index)  # 8 colours and 5 dashes make 40 different pairs.
-
-
-def crossed_styles(first: Sequence[Hashable], second: Sequence[Hashable]) -> list[Style]:
-    """Let colour follow `first` and the dashes `second`, if there are enough of both."""
-    colours, dashes = _ranks(first), _ranks(second)
-    if 0 < max(colours) < len(COLOURS) and 0 < max(dashes) < len(_DASHES):
-        return list(map(_style, colours, dashes))
-    return list(map(line_style, _ranks(list(zip(first, second, strict=True)))))
+    return _style(index, index)
 
 
 def cell_styles(layout: Layout, factors: Positions) -> list[Style]:
-    """A style for each cell: colour for the first of `factors`, dashes for the others."""
-    return crossed_styles(layout.project(factors[:1]), layout.project(factors[1:]))
+    """Let colour follow the first of `factors` and dashes the others, if enough exist."""
+    colours, dashes = (_ranks(layout.project(f)) for f in (factors[:1], factors[1:]))
+    if 0 < max(colours) < len(COLOURS) and 0 < max(dashes) < len(_DASHES):
+        return list(map(_style, colours, dashes))
+    return list(map(line_style, _ranks(layout.project(factors))))
 
 
 def cell_markers(layout: Layout) -> list[Style]:
