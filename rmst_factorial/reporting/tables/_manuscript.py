@@ -32,7 +32,7 @@ def fit_report(
         sizes = np.repeat(fit.information.size, fit.sample.causes)
         columns["Effective n"] = [f"{size:.0f}" for size in sizes]
     columns |= _curves_at_tau(fit, cells.statistics.alpha)
-    columns |= _estimates(cells, digits)
+    columns |= estimate_column(cells, digits)
     method = fit.without_replicates() if fit.method == "permutation" else fit
     notes = [
         _footnotes.estimand(cells, intervals=True),
@@ -56,7 +56,7 @@ def terms_report(
     words = Labels.of(result.fit, labels)
     columns = _statistics(result, digits)
     columns["p-value"] = _wording.pvalues(result, adjusted=False, brief=True)
-    columns |= _pvalues(result)
+    columns |= pvalue_column(result)
     notes = [
         _footnotes.estimand(result, intervals=False),
         *_footnotes.data(result, words, counts=False),
@@ -84,10 +84,10 @@ def family_report(
     tested, margins = _wording.tested(result), result.margins
     groups = _groups(result, digits, [result.fit.sample.estimates])
     nulls = _margin_column(result, margins) if margins else _null_column(result)
-    columns = groups | _estimates(result, digits) | nulls
+    columns = groups | estimate_column(result, digits) | nulls
     if (statistics.ranks > 1).any():
         columns |= _statistics(result, None)
-    columns |= _pvalues(result)
+    columns |= pvalue_column(result)
     if margins:
         shown = np.where(statistics.reject, "Yes", "No").tolist()
         columns[f"{_claims.name(margins)} shown"] = shown
@@ -126,7 +126,7 @@ def band_report(
     words, tested = Labels.of(fit, labels), _wording.tested(result)
     groups = _groups(result, digits, fit.sample.at(taus[-1]).estimates_at(taus))
     nulls = _null_column(result)
-    columns = groups | _estimates(result, digits) | nulls
+    columns = groups | estimate_column(result, digits) | nulls
     columns["Adjusted p" if statistics.adjusted.size > 1 else "p-value"] = [
         _numbers.brief_pvalue(value, bound, statistics.alpha) if tested[row] else ""
         for row in range(len(tested))
@@ -205,7 +205,7 @@ def _rounding(result: Result, digits: int | None) -> Rounding:
     )
 
 
-def _estimates(result: Result, digits: int | None) -> Columns:
+def estimate_column(result: Result, digits: int | None) -> Columns:
     """The estimates with their intervals. A one-sided interval has an open end."""
     request, statistics = result.request, result.statistics
     family, rounding = request.family, _rounding(result, digits)
@@ -260,7 +260,7 @@ def _statistics(result: FamilyResult, digits: int | None) -> Columns:
     }
 
 
-def _pvalues(result: FamilyResult) -> Columns:
+def pvalue_column(result: FamilyResult) -> Columns:
     cells = _wording.pvalues(result, adjusted=True, brief=True)
     name = "Adjusted p" if _wording.is_adjusted(result) else "p-value"
     return {name: np.where(_wording.tested(result), cells, "").tolist()}
