@@ -4,14 +4,16 @@ Run ``python -m tests.reference.measure_accuracy``.
 """
 
 import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from rmst_factorial import RMSTWarning
-from rmst_factorial.simulation import Scenario, paper_scenario, rejection_rates
+from rmst_factorial.simulation import Scenario, rejection_rates
 
+from ..inference.test_equivalence import error_on_opposite_margins
 from ..inference.test_normal_law import equal_cells
 from .test_against_r import fit, reference
 
@@ -84,15 +86,6 @@ def error_rate(cells, B, procedure="groupwise", family="tukey", **options):
     return f"{100 * row.rate:.1f}% (SE {100 * row.std_err:.1f})"
 
 
-def precise_power(survival, censoring, hypothesis):
-    """One of the paper's Tukey powers, with almost no Monte Carlo error."""
-    scenario = paper_scenario(survival, censoring, delta=1.5)
-    rates = rejection_rates(
-        scenario, "tukey", "asymptotic_bonf", runs=100_000, rng=1, n_jobs=-1, progress=False
-    )
-    return rates.set_index("hypothesis").loc[hypothesis, "rate"]
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", RMSTWarning)
     print(
@@ -106,13 +99,11 @@ if __name__ == "__main__":
         print(f"Studentized range, {list(cells)} cells: {largest:.1e}")
     for family in ("dunnett", "tukey"):
         print(f"One-sided claims, {family}: {100 * one_sided_error(family):.2f}%")
+    for controls, adjust in product([9, 1], ["single-step", "bonferroni"]):
+        error = 100 * error_on_opposite_margins(controls, adjust)
+        print(f"Opposite margins, control {controls}/9 of an arm, {adjust}: {error:.2f}%")
     for cells in (8, 12, 20):
         print(f"Tukey, {cells} cells of 80, B=1999: {error_rate(cells, 1999)}")
     for procedure in ("groupwise", "permutation_bonf", "wild_rademacher"):
         rate = error_rate(6, 1999, procedure, "grand-mean", scale="loss-ratio")
         print(f"Loss ratios, 6 cells of 80, {procedure}: {rate}")
-    for setting in [
-        ("Weib diff", "equal", "group[4] - group[2]"),
-        ("pwExp diff", "unequal low", "group[4] - group[1]"),
-    ]:
-        print(f"Power of asymptotic_bonf, {setting}: {precise_power(*setting):.4f}")

@@ -1,4 +1,4 @@
-"""Set simulated rates beside the paper's, as Markdown tables and a picture."""
+"""Set simulated rates beside the paper's, as a report, data files and a picture."""
 
 from pathlib import Path
 
@@ -43,7 +43,15 @@ def markdown(frame):
 def write(power, errors, folder):
     paper, ours = censoring_rates()
     both = powers(power)
-    both["cell"] = both["rate"].map("{:.3f}".format) + both["paper"].map(" / {:.3f}".format)
+    both = both.rename(columns={"rate": "ours"})
+    options = {"float_format": "%.3f", "lineterminator": "\n"}
+    both.set_index([*SETTING, "procedure"])[["ours", "paper"]].to_csv(
+        folder / "paper_power.csv", **options
+    )
+    sides = {"ours": ours, "paper": paper}
+    pd.DataFrame(
+        {name: x.rename_axis(columns="group").stack() for name, x in sides.items()}
+    ).to_csv(folder / "paper_censoring.csv", **options)
     errors = errors[errors["measure"] == "fwer"].assign(percent=lambda x: 100 * x["rate"])
     spread = errors.groupby(["procedure", "size"], sort=False)["percent"].agg(
         lambda x: f"{x.mean():.1f} ({x.min():.1f} to {x.max():.1f})"
@@ -52,11 +60,9 @@ def write(power, errors, folder):
     parts = [
         "Censoring rates, ours / the paper's: at most "
         f"{abs(ours - paper).max(axis=None):.4f} apart",
-        markdown(ours.map("{:.3f}".format) + paper.map(" / {:.2f}".format)),
         f"Power, ours / the paper's: {(both['z'].abs() <= 3).sum()} of {len(both)} "
         f"within three standard errors; z has mean {both['z'].mean():.2f}, SD "
         f"{both['z'].std():.2f} and largest size {both['z'].abs().max():.2f}",
-        markdown(both.pivot_table("cell", SETTING, "procedure", "first", sort=False)),
         "Mean z",
         markdown(mean_z.round(2)),
         "Family-wise error in percent: mean (range) over settings and families",
@@ -64,7 +70,7 @@ def write(power, errors, folder):
     ]
     (folder / "report.md").write_text("\n\n".join(parts) + "\n")
     plot_errors(errors).savefig(folder / "error_rates.png", dpi=110)
-    print(f"Wrote report.md and error_rates.png to {folder}")
+    print(f"Wrote report.md, two CSV files and error_rates.png to {folder}")
 
 
 def plot_errors(errors):
