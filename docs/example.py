@@ -6,4 +6,5 @@ formula = "Surv(time, event) ~ rx * sex"
 model = RMSTANOVA.from_formula(formula, datasets.load_colon(), tau=1825, unit="days")
 res = model.fit(rng=1)
 print(res.summary(), end="\n\n")
-print(res.multiple_comparisons("dunnett", factor="rx", by="sex", control="Obs").report())
+gains = res.multiple_comparisons("dunnett", factor="rx", by="sex", control="Obs")
+print(gains.report(labels={"female": "Women", "male": "Men"}))

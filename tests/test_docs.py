@@ -18,13 +18,25 @@ PAGES = {
 }
 
 
+def words(text):
+    return re.sub(r"(NumPy|rmst_factorial)\s+\d[\w.+]*", r"\1", text).split()
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_examples(page, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     names = {}
     for code, shown in PAGES[page]:
         exec(code, names)
-        assert capsys.readouterr().out.split() == shown.split()
+        assert words(capsys.readouterr().out) == words(shown)
+
+
+def test_the_table_in_the_readme():
+    names = {}
+    exec(PAGES["README.md"][0][0], names)
+    rows = re.findall(r"^\|.*\n", names["report"].as_markdown(), re.MULTILINE)
+    assert len(rows) == 8
+    assert "".join(rows) in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 FROM_R = json.loads((ROOT / "tests" / "reference" / "translations.json").read_text())

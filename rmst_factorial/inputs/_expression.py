@@ -30,7 +30,12 @@ _OPERATORS = {"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "G
 _OPERATORS |= {"BitAnd": "and_", "BitOr": "or_", "BitXor": "xor", "Invert": "invert"}
 _OPERATORS |= {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
 _OPERATORS |= {"FloorDiv": "floordiv", "Mod": "mod", "USub": "neg"}
-_HELPERS: dict[str, Any] = {"I": lambda x: x, "center": lambda x: x - x.mean()}
+_HELPERS: dict[str, Any] = {
+    "I": lambda x: x,
+    "center": lambda x: x - x.mean(),
+    "np": np,
+    "pd": pd,
+}
 
 
 class Evaluator:
@@ -109,12 +114,12 @@ class _Expression(ast.NodeTransformer):
         column, called = self._table.find(name), getattr(parent, "func", None) is node
         if column is not None and not called and not (self._constant and name in names):
             part = getattr(parent, "attr", "")  # In pd.cut, pd is not the column "pd".
-            module = names.get(name) if part else None
+            module = names.get(name, _HELPERS.get(name)) if part else None
             if not isinstance(module, ModuleType) or not hasattr(module, part):
                 return self._read(column)
         places = [_HELPERS] if name == "I" else [names, _HELPERS, vars(builtins)]
         if not (found := [place[name] for place in places if name in place]):
-            if called or name in ("np", "pd", "pl"):
+            if called or name == "pl":
                 raise undefined(name, self._code)
             raise self._table.unknown(name)
         value = self._scope[name] = found[0]

@@ -9,7 +9,7 @@ import polars
 import pyarrow
 import pytest
 
-from rmst_factorial import DataWarning
+from rmst_factorial import RMSTANOVA, DataWarning
 from rmst_factorial.inputs import Dataset
 
 ROWS = 40
@@ -331,3 +331,10 @@ def test_a_lazy_column_is_refused_in_a_formula():
         read("pl.col('x') == 2", polars.from_pandas(SMALL), pl=polars)
     with pytest.raises(ValueError, match="bare name"):
         read("pd.col('x') == 2", SMALL)
+
+
+def test_numpy_and_pandas_need_no_import(colon):
+    formula = "Surv(np.sqrt(time), event) ~ pd.Categorical(sex)"
+    bare = RMSTANOVA.from_formula(formula, colon.assign(np=1), tau=40, eval_env={})
+    direct = RMSTANOVA(np.sqrt(colon.time), colon.event, colon.sex, tau=40)
+    assert list(bare.fit("asymptotic").params) == list(direct.fit("asymptotic").params)
