@@ -40,6 +40,18 @@ def test_forest_rows_stand_under_their_groups(colon_fit):
     assert_allclose(drawn(ax, "estimate")[0].get_xdata(), frame.estimate[frame.reject])
 
 
+def test_a_forest_plot_states_what_it_shows(trial, competing):
+    shown = words(trial.multiple_comparisons("terms").plot(labels={"age": "Age"}))
+    assert "sex: male - female" in shown
+    assert "Adjusted for Age and obstruct." in shown
+    assert "Averaged over sex." in words(trial.multiple_comparisons(factor="rx").plot())
+    for result in competing.multiple_comparisons(), competing.tau_band(taus=[120, 180]):
+        shown = words(result.plot(pyplot.subplots(figsize=(8, 4))[1]))
+        assert "Difference in time lost (months)" in shown
+        assert "Less time lost is better." in shown
+        assert "RMST" not in shown
+
+
 def test_forest_plot_with_margins(colon_fit):
     test = colon_fit.equivalence_test(1.25, factor="rx", scale="ratio")
     (ax,) = test.plot().axes

@@ -15,6 +15,7 @@ from ...design import Positions
 from .. import _numbers, _wording
 from .._frames import read_times
 from .._labels import Labels
+from ..tables._rounding import Rounding
 from . import _notes
 from ._canvas import LINE, Canvas
 from ._panel import Panel
@@ -114,7 +115,7 @@ def plot_curves(
     for panel, (which, _) in zip(panels, parts, strict=True):
         top = 1.02 if kind == "survival" else 1.08 * peaks[which] or 1.0
         panel.limit("y", 0, min(top, 1.02) if kind == "incidence" else top)
-    return canvas.finish(panels, *_explain(fit, at_risk, shade, level))
+    return canvas.finish(panels, *_explain(fit, words, at_risk, shade, level))
 
 
 @dataclass(frozen=True)
@@ -179,20 +180,22 @@ def _with_estimates(
 ) -> tuple[list[str], str]:
     """The entries of a legend that gives each curve's area, and its title."""
     estimates = fit.sample.estimates
-    write = _numbers.formatter(estimates.values, estimates.errors)
+    write = Rounding.suiting(estimates.values, estimates.errors, None).number
     values = estimates.values.reshape(-1, fit.sample.causes)[cells, cause]
     entries = [f"{name} ({write(x)})" for name, x in zip(names, values, strict=True)]
     unit = f" in {fit.dataset.unit}" if fit.dataset.unit else ""
-    return entries, f"Group ({_notes.estimand(fit)}{unit})"
+    return entries, f"Group ({_wording.estimand(fit)}{unit})"
 
 
-def _explain(fit: Fit, at_risk: bool, shade: bool, level: float | None) -> list[str]:
-    notes = _notes.population(fit)
+def _explain(
+    fit: Fit, words: Labels, at_risk: bool, shade: bool, level: float | None
+) -> list[str]:
+    notes = _notes.population(fit, words)
     subjects = fit.dataset.subjects
     if at_risk and (subjects.weights is not None or subjects.covariates is not None):
         notes.append("Numbers at risk are unweighted.")
     if shade:
-        notes.append(f"Shaded: {_notes.estimand(fit)}.")
+        notes.append(f"Shaded: {_wording.estimand(fit)}.")
     if level is not None:
         notes.append(f"Bands: {_numbers.percent(level)} pointwise confidence intervals.")
     return [*notes, _notes.direction(fit)]

@@ -10,8 +10,10 @@ import numpy as np
 from ..._common.arrays import Floats
 from ...analysis import FamilyResult
 from ...design import Hypothesis
-from .. import _numbers, _wording
+from .. import _claims, _wording
 from .._labels import Labels
+from ..tables._grid import with_minus
+from ..tables._manuscript import estimate_column, pvalue_column
 from . import _notes
 from ._canvas import Canvas, open_ends, span
 from ._rows import RowsPanel
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
 #: The height of a row, in inches.
 _ROW = 0.26
 
+_NULL: Style = {"gid": "null", **GUIDE}
+_MARGIN: Style = {"gid": "margin", "color": COLOURS[1], "linestyle": "dashed", "lw": 1.1}
+
 
 def plot_forest(
     result: FamilyResult, ax: Axes | None, labels: Mapping[Any, Any] | None
@@ -33,24 +38,18 @@ def plot_forest(
     words, hypotheses = Labels.of(fit, labels), result.family.hypotheses
     headings = [words.heading(hypothesis) for hypothesis in hypotheses]
     stub, names = _names(words, hypotheses)
-    tested = result.family.name != "cells" or result.request.has_value or bool(margins)
+    tested = _wording.tested(result)
 
     canvas = Canvas(ax, 1, 1.35 + _ROW * (len(names) + len(set(headings) - {""})))
     (ax,) = canvas.axes
     panel = RowsPanel(ax, _wording.quantity(result), "")
-    panel.set_rows(names, headings, stub, _columns(result, tested))
+    panel.set_rows(names, headings, stub, _columns(result))
     rows, estimates = panel.places, statistics.estimates
     lower, upper = open_ends(statistics.lower, statistics.upper, statistics.alternative)
-    nulls = np.where(statistics.ranks == 1, result.family.row_values(result.values), np.nan)
-    guides = [(nulls, {"gid": "null", **GUIDE})] if tested else []
-    for bound in (margins.low, margins.high) if margins else ():
-        look: Style = {
-            "gid": "margin",
-            "color": COLOURS[1],
-            "linestyle": "dashed",
-            "lw": 1.1,
-        }
-        guides.append((bound, look))
+    nulls = result.family.row_values(result.values)
+    guides = [(np.where(tested & (statistics.ranks == 1), nulls, np.nan), _NULL)]
+    if margins:
+        guides += [(margins.low, _MARGIN), (margins.high, _MARGIN)]
     for values, look in guides:
         _guide(ax, values, rows, look)
 
@@ -59,11 +58,11 @@ def plot_forest(
     shown = np.concatenate([estimates, lower, upper, *(values for values, _ in guides)])
     panel.limit("x", *span(shown, result.ratio))
     panel.intervals(lower, upper, COLOURS[0])
-    filled = statistics.reject | (not tested)
+    filled = statistics.reject & tested if tested.any() else ~tested
     for chosen, fill in ((filled, COLOURS[0]), (~filled, ax.get_facecolor())):
         look = {"color": COLOURS[0], "mfc": fill, "markersize": 5, "gid": "estimate"}
         ax.plot(estimates[chosen], rows[chosen], "o", **look)
-    return canvas.finish([panel], *_explain(result, tested))
+    return canvas.finish([panel], *_explain(result, words))
 
 
 def _guide(ax: Axes, values: Floats, rows: Floats, look: Style) -> None:
@@ -87,45 +86,27 @@ def _names(words: Labels, hypotheses: Sequence[Hypothesis]) -> tuple[str, list[s
     return "", [_notes.comparison(words, hypothesis) for hypothesis in hypotheses]
 
 
-def _columns(result: FamilyResult, tested: bool) -> dict[str, list[str]]:
-    statistics = result.statistics
-    write = _numbers.formatter(statistics.estimates, statistics.errors)
-    lower, upper = open_ends(statistics.lower, statistics.upper, statistics.alternative)
-    if result.ratio:
-        lower = np.maximum(lower, 0)
+def _columns(result: FamilyResult) -> dict[str, list[str]]:
+    """The figures of the report. A joint test has degrees of freedom, but no estimate."""
+    ((head, figures),) = estimate_column(result, None).items()
+    if unit := result.fit.dataset.unit:  # It stands below the axis.
+        head = head.removesuffix(f", {unit}")
+    pairs = zip(figures, result.statistics.ranks, strict=True)
+    columns = {head: [with_minus(text) or f"{rank} df" for text, rank in pairs]}
+    return columns | (pvalue_column(result) if _wording.tested(result).any() else {})
 
-    def number(value: float) -> str:
-        return write(value).replace("inf", "∞").replace("-", "−")
 
-    figures = [
-        f"{rank} df"
-        if rank > 1
-        else number(x)
-        if np.isnan(low)
-        else f"{number(x)} ({number(low)} to {number(high)})"
-        for x, low, high, rank in zip(
-            statistics.estimates, lower, upper, statistics.ranks, strict=True
-        )
+def _explain(result: FamilyResult, words: Labels) -> list[str]:
+    fit, statistics, margins = result.fit, result.statistics, result.margins
+    notes = [
+        f"Estimates {_wording.window(fit)}.",
+        _notes.averaging(result.request, words),
+        *_notes.population(fit, words),
+        f"Intervals: {_wording.intervals(result)}.",
     ]
-    head = "Ratio" if result.ratio else "Difference"
-    if not result.family.are_contrasts(result.fit.sample.causes).all():
-        head = "Estimate"
-    if not np.isnan(lower).all():
-        head += f" ({_numbers.percent(statistics.confidence)} CI)"
-    columns = {head: figures}
-    if tested:
-        alone = statistics.adjust == "none" or len(figures) == 1
-        columns["p" if alone else "Adjusted p"] = _wording.pvalues(result, adjusted=True)
-    return columns
-
-
-def _explain(result: FamilyResult, tested: bool) -> list[str]:
-    statistics, margins = result.statistics, result.margins
-    notes = [f"Estimates {_wording.window(result.fit)}.", *_notes.population(result.fit)]
-    notes.append(f"Intervals: {_wording.intervals(result)}.")
-    if tested:
-        claim = f"{margins.kind.lower()} shown" if margins else "significant"
+    if _wording.tested(result).any():
+        claim = f"{_claims.name(margins).lower()} shown" if margins else "significant"
         notes.append(f"Filled: {claim} at alpha = {statistics.alpha:g}.")
     if margins:
         notes.append("Dashed: margin.")
-    return [*notes, _notes.direction(result.fit, statistics.scale)]
+    return [*notes, _notes.direction(fit, statistics.scale)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._common.arrays import Floats
-from ...analysis import BandResult, Fit, Request
+from ...analysis import BandResult, FamilyResult, Fit, Request
 from ...inference import FamilyStatistics
 from .. import _numbers, _wording
 from .._labels import Labels
@@ -39,7 +39,7 @@ def plot_band(
         "for all comparisons and horizons."
     )
     numbers = np.array([band.estimates, band.lower, band.upper])
-    return _plot(result.fit, request, result.taus, numbers, note, ax, labels)
+    return _plot(result, result.taus, numbers, note, ax, labels)
 
 
 def plot_tau_sensitivity(
@@ -55,12 +55,13 @@ def plot_tau_sensitivity(
         f"asymptotic {_numbers.percent(1 - request.alpha)} confidence intervals."
     )
     numbers = np.dstack([(s.estimates, s.lower, s.upper) for s in by_tau.values()])
-    return _plot(fit, request, list(by_tau), numbers, note, ax, labels)
+    return _plot(
+        fit.without_replicates().test(request), list(by_tau), numbers, note, ax, labels
+    )
 
 
 def _plot(
-    fit: Fit,
-    request: Request,
+    result: FamilyResult | BandResult,
     horizons: Sequence[float],
     numbers: Floats,
     note: str,
@@ -68,15 +69,14 @@ def _plot(
     labels: Any,
 ) -> Figure:
     """`numbers` has the estimates and both limits, by hypothesis and horizon."""
+    fit, request = result.fit, result.request
     words, family, taus = Labels.of(fit, labels), request.family, np.array(horizons)
     estimates, lower, upper = numbers
     lower, upper = open_ends(lower, upper, request.alternative)
-    nulls = family.row_values(request.values)
-    if family.name == "cells" and not request.has_value:
-        nulls = np.full(len(family), np.nan)
+    nulls = np.where(_wording.tested(result), family.row_values(request.values), np.nan)
     parts = _arrange(words, request)
     known = list(dict.fromkeys(name for _, rows in parts for name in rows.values()))
-    quantity = _wording.quantity(fit.without_replicates().test(request))
+    quantity = _wording.quantity(result)
     room = 0.02 if len(taus) >= _DENSE else 0.1
     room *= np.ptp(taus) or taus[0]
 
@@ -114,8 +114,9 @@ def _plot(
     return canvas.finish(
         panels,
         note,
-        f"Areas start at time {start:.10g}." if start else "",
-        *_notes.population(fit),
+        f"Areas start at {_wording.moment(fit, start)}." if start else "",
+        _notes.averaging(request, words),
+        *_notes.population(fit, words),
         _notes.direction(fit, request.scale),
     )
 

@@ -40,8 +40,7 @@ def plot_interaction(
     # Equal labels of a nested factor are different things, so no line joins them.
     joined = bool(others) and not any(set(layout.parents[f]) & set(along) for f in others)
     step = min(0.08, 0.5 / len(keys))
-    quantity = _notes.estimand(fit)
-    quantity = _wording.with_unit(fit, quantity[0].upper() + quantity[1:])
+    quantity = _wording.with_unit(fit, _wording.capitalized(_wording.estimand(fit)))
 
     # The rows of the family are not in the order of the estimates if there are causes.
     numbers = np.array([statistics.estimates, statistics.lower, statistics.upper])
@@ -74,4 +73,6 @@ def plot_interaction(
         f"Estimates {_wording.window(fit)}, with "
         f"{_numbers.percent(statistics.confidence)} pointwise confidence intervals."
     )
-    return canvas.finish(panels, note, *_notes.population(fit), _notes.direction(fit))
+    return canvas.finish(
+        panels, note, *_notes.population(fit, words), _notes.direction(fit)
+    )

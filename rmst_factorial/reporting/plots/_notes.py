@@ -1,16 +1,9 @@
-"""The short notes that let a figure be read on its own."""
+"""The names and short notes that let a figure be read on its own."""
 
-from dataclasses import replace
-
-from ...analysis import Fit
+from ...analysis import Fit, Request
 from ...design import Hypothesis
 from .. import _wording
-from .._labels import Labels
-
-
-def estimand(fit: Fit) -> str:
-    """The name of what is estimated in each cell."""
-    return _wording.estimand(fit).replace("RMST", fit.layout.quantity)
+from .._labels import Labels, covariate_terms
 
 
 def comparison(words: Labels, hypothesis: Hypothesis) -> str:
@@ -18,21 +11,35 @@ def comparison(words: Labels, hypothesis: Hypothesis) -> str:
     name = words.comparison(hypothesis)
     if hypothesis.term is None or len(hypothesis.rows) > 1:
         return name
-    row = words.comparison(replace(hypothesis, label=hypothesis.rows[0]))
+    row = words.row(hypothesis, hypothesis.rows[0])
     return row if row.startswith(f"{name}: ") else f"{name}: {row}"
 
 
-def population(fit: Fit) -> list[str]:
-    """What sets the estimates apart from those of the subjects as they are."""
+def population(fit: Fit, words: Labels) -> list[str]:
+    """What sets the estimates apart from the plain ones."""
     dataset, notes = fit.dataset, []
     if dataset.landmark:
-        time = f"{dataset.landmark:.10g} {dataset.unit or ''}".rstrip()
+        time = _wording.moment(fit, dataset.landmark)
         notes.append(f"Among subjects with no event up to {time}.")
+    if dataset.subjects.entry is not None:
+        notes.append("Subjects are at risk only after their entry.")
     if dataset.subjects.covariates is not None:
-        notes.append("Adjusted for covariates.")
+        terms = [words.covariate(x) for x in covariate_terms(dataset.sources["covariates"])]
+        named = _wording.joined(terms) if len(terms) <= 6 else f"{len(terms)} covariates"
+        notes.append(f"Adjusted for {named}.")
     if dataset.subjects.weights is not None:
-        notes.append("Weighted.")
+        notes.append("With sampling weights.")
     return notes
+
+
+def averaging(request: Request, words: Labels) -> str:
+    """The factors that a family averages over, if there are any."""
+    sets = {hypothesis.averaged for hypothesis in request.family.hypotheses}
+    if sets == {()}:
+        return ""
+    if len(sets) > 1:
+        return "Averaged over the factors that are not named."
+    return f"Averaged over {_wording.joined(list(map(words.factor, sets.pop())))}."
 
 
 def direction(fit: Fit, scale: str = "difference") -> str:
