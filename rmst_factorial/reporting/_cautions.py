@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._common.arrays import Bools
 from .._common.checks import counted, listing
 from .._common.warnings import RMSTWarning, caveat
 from ..analysis import BandResult, FamilyResult
+from ..design import interactions_under
 from ..inference import UndefinedRatioError
 from . import _averages, _numbers, _wording
 from ._labels import Labels
@@ -89,14 +91,16 @@ def _names(result: FamilyResult, words: Labels | None) -> Iterable[str]:
 def _interaction(
     result: FamilyResult, words: Labels | None, when: str = ""
 ) -> Iterator[Caution]:
-    if not (tests := result.interactions) or not tests.statistics.reject.any():
+    tests, among = _interaction_tests(result)
+    if tests is None:
+        return
+    rejected = among & (tests.statistics.pvalues <= tests.statistics.alpha)
+    if not rejected.any():
         return
     shown = _wording.pvalues(tests, adjusted=False, brief=words is not None)
     significant = [
         f"{name} (unadjusted p = {p})".replace("= <", "< ")
-        for name, p in compress(
-            zip(_names(tests, words), shown, strict=True), tests.statistics.reject
-        )
+        for name, p in compress(zip(_names(tests, words), shown, strict=True), rejected)
     ]
     yield Caution(
         f"There is a significant interaction{when}: {listing(significant, quote=False)}. "
@@ -104,6 +108,16 @@ def _interaction(
         "effect at each level of that factor.",
         "To compare within each level, use by=.",
     )
+
+
+def _interaction_tests(result: FamilyResult) -> tuple[FamilyResult | None, Bools]:
+    """Tests, and which of them are of the interactions that `result` averages over."""
+    request, family = result.request, result.family
+    plain = not (request.has_value or result.margins) and request.alternative == "two-sided"
+    if family.name == "terms" and plain:  # The family has tested them already.
+        labels = {h.label for h in interactions_under(request.layout, family, result.ratio)}
+        return result, np.array([label in labels for label in family.labels])
+    return result.interactions, np.array([True])
 
 
 def _band_interaction(result: BandResult, words: Labels | None) -> Iterator[Caution]:

@@ -48,7 +48,9 @@ def of_band(result: BandResult) -> dict[str, Sequence[str]]:
     pvalues = [
         _numbers.pvalue(value, bound, statistics.alpha)
         for value, bound in zip(
-            statistics.adjusted.ravel(), statistics.at_floor.ravel(), strict=True
+            statistics.adjusted.ravel().tolist(),
+            statistics.at_floor.ravel().tolist(),
+            strict=True,
         )
     ]
     tested = np.repeat(_wording.tested(result), len(result.taus))
@@ -56,7 +58,7 @@ def of_band(result: BandResult) -> dict[str, Sequence[str]]:
     return {
         "tau": _numbers.horizons(result.taus) * len(result.request.family),
         **{
-            name: list(map(write, numbers.ravel()))
+            name: list(map(write, numbers.ravel().tolist()))
             for name, numbers in zip(ESTIMATES + INTERVALS, figures, strict=True)
         },
         "adj. p": np.where(tested, pvalues, "").tolist(),

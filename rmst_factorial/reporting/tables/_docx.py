@@ -77,7 +77,7 @@ def _widths(grid: Grid) -> tuple[list[float], bool]:
         for header, cells in zip(grid.headers[1:], columns, strict=True):
             lines = [x for cell in cells for x in (stacked(cell) if stack else [cell])]
             width = max(map(ems, lines))
-            bold = 1.1 * max(map(ems, wrapped(header, width)))
+            bold = 1.25 * max(map(ems, wrapped(header, width)))
             widths.append(max(width, bold) + _PADDING_EMS)
         if _PAGE_EMS - sum(widths) >= min(label, _NARROWEST_LABEL_EMS):
             break

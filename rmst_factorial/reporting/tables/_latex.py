@@ -32,7 +32,8 @@ def write(
     parts.append(_FONT)
     for grid in grids:
         if grid.caption:
-            parts.append(rf"{breakable(grid.caption)}\par\nopagebreak\smallskip")
+            caption = rf"{{\interlinepenalty10000{{}}{breakable(grid.caption)}\par}}"
+            parts.append(rf"{caption}\nopagebreak\smallskip")
         layout = _Layout.fitted(grid)
         for start in range(0, len(grid.rows), _ROWS_PER_PIECE):
             piece = layout.tabular(grid.rows[start : start + _ROWS_PER_PIECE])
