@@ -62,6 +62,10 @@ def tested_effects(layout: Layout, term: Positions) -> list[tuple[Positions, ...
 
 def _highest_below(layout: Layout, term: Positions) -> list[Positions]:
     """The terms of the formula within `term` that are within no other such term."""
+    return layout.once(("below", term), lambda: _find_highest_below(layout, term))
+
+
+def _find_highest_below(layout: Layout, term: Positions) -> list[Positions]:
     masks = layout.once("masks", lambda: np.array([_mask(t) for t in layout.terms]))
     inside = ((masks & ~_mask(term)) == 0) & (masks != _mask(term))
     below = masks[inside]
