@@ -27,12 +27,14 @@ def are_shared(margins: Margins) -> bool:
     return all(len(set(written(bounds))) == 1 for bounds in (margins.low, margins.high))
 
 
-def statements(margins: Margins, unit: str = "", noun: str = "bound") -> tuple[str, str]:
+def statements(
+    margins: Margins, unit: str = "", names: tuple[str, str] = ("low bound", "high bound")
+) -> tuple[str, str]:
     """Where the true value lies under the null hypothesis, and under the claim."""
     low, high = (
-        texts[0] if len(set(texts)) == 1 else f"its {side} {noun}"
+        texts[0] if len(set(texts)) == 1 else f"its {side}"
         for side, texts in zip(
-            ("low", "high"), map(written, (margins.low, margins.high)), strict=True
+            names, map(written, (margins.low, margins.high)), strict=True
         )
     )
     unit = f" {unit}" if unit and are_shared(margins) else ""

@@ -17,9 +17,9 @@ def facts(fit: Fit, words: Labels | None = None) -> list[tuple[str, str]]:
         "Entry": _entry(fit),
         "Time weight": _time_weight(fit),
         "Covariates": _covariates(fit, words),
-        "Weights": _weights(fit),
-        "Counts": _counts(fit),
-        "Clusters": _clusters(fit),
+        "Weights": _weights(fit, words),
+        "Counts": _counts(fit, words),
+        "Clusters": _clusters(fit, words),
     }
     return [(keyword, text) for keyword, text in found.items() if text]
 
@@ -78,7 +78,8 @@ def _covariates(fit: Fit, words: Labels | None) -> str:
     if (source := dataset.sources.get("covariates")) is None:
         return ""
     if words:
-        source = joined([words.covariate(term) for term in covariate_terms(source)])
+        terms = covariate_terms(source, dataset.covariate_names)
+        source = joined(list(map(words.covariate, terms)))
     weighted = "" if dataset.subjects.weights is None else "weighted "
     return (
         f"The estimates are adjusted for {source}. They refer to the {weighted}population "
@@ -87,39 +88,39 @@ def _covariates(fit: Fit, words: Labels | None) -> str:
     )
 
 
-def _weights(fit: Fit) -> str:
+def _weights(fit: Fit, words: Labels | None) -> str:
     dataset = fit.dataset
     if dataset.subjects.weights is None:
         return ""
     return (
-        f"The estimates use sampling weights{_column(fit, 'weights')}, which are treated "
-        "as known. The standard errors are robust."
+        f"The estimates use sampling weights{_column(fit, words, 'weights')}, which are "
+        "treated as known. The standard errors are robust."
     )
 
 
-def _counts(fit: Fit) -> str:
+def _counts(fit: Fit, words: Labels | None) -> str:
     rows = fit.dataset.subjects
     if rows.counts is None:
         return ""
     return (
         f"The data are {counted(len(rows.time), 'row')} with frequency weights"
-        f"{_column(fit, 'freq_weights')}. All counts are of the "
+        f"{_column(fit, words, 'freq_weights')}. All counts are of the "
         f"{subjects(fit, rows.size)} that these rows stand for."
     )
 
 
-def _clusters(fit: Fit) -> str:
+def _clusters(fit: Fit, words: Labels | None) -> str:
     cluster = fit.dataset.subjects.cluster
     if cluster is None:
         return ""
     return (
         f"The observations form {counted(int(cluster.max()) + 1, 'cluster')}"
-        f"{_column(fit, 'cluster')}. Intervals and tests allow for dependence within a "
-        "cluster."
+        f"{_column(fit, words, 'cluster')}. Intervals and tests allow for dependence "
+        "within a cluster."
     )
 
 
-def _column(fit: Fit, option: str) -> str:
-    """The name of an option's column, unless it only repeats the option."""
+def _column(fit: Fit, words: Labels | None, option: str) -> str:
+    """The name of an option's column. It tells the analyst something, but no reader."""
     name = fit.dataset.sources[option]
-    return "" if name == option else f" ({name})"
+    return "" if words or name == option else f" ({name})"

@@ -48,9 +48,8 @@ class Labels:
     @classmethod
     def of(cls, fit: Fit, labels: Any = None) -> Self:
         """The words for a fit, whose covariates may be named too."""
-        dataset = fit.dataset
-        columns = dataset.covariate_names
-        terms = covariate_terms(dataset.sources.get("covariates", ""))
+        columns = fit.dataset.covariate_names
+        terms = covariate_terms(fit.dataset.sources.get("covariates", ""), columns)
         return cls(fit.layout, labels, [*terms, *columns])
 
     def factor(self, factor: int) -> str:
@@ -270,16 +269,17 @@ class Labels:
             )
 
 
-def covariate_terms(source: str) -> list[str]:
-    """Split a formula of covariates at each plus sign that is outside all brackets."""
+def covariate_terms(source: str, names: Sequence[str] = ()) -> list[str]:
+    """Split covariates at each plus sign that is not in brackets or one of the `names`."""
     terms, depth = [""], 0
     for piece in re.findall(r"""'[^']*'|"[^"]*"|.""", source, re.DOTALL):
         depth += (piece in ("(", "[")) - (piece in (")", "]"))
-        if piece == "+" and not depth:
+        so_far = terms[-1].lstrip() + piece
+        if piece == "+" and not depth and not any(n.startswith(so_far) for n in names):
             terms.append("")
         else:
             terms[-1] += piece
-    return [term.strip() for term in terms if term.strip()]
+    return [term.strip() for term in terms if term.strip() not in ("", "0", "1")]
 
 
 def _plain(covariate: str) -> str:

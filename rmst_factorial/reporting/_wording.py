@@ -25,7 +25,8 @@ METHODS = {
     "wild": "wild bootstrap",
 }
 UNTESTED = (
-    "An estimate that is no comparison is shown without a test. For one, give value=."
+    "An estimate that compares no groups is not tested against 0. To test it against a "
+    "value, give value=."
 )
 _NULL_SIGNS = {"two-sided": "=", "greater": "<=", "less": ">="}
 _FAMILIES = {

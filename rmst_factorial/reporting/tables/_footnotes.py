@@ -29,20 +29,23 @@ def estimand(result: Result, intervals: bool) -> str:
     end = "the horizon" if isinstance(result, BandResult) else ""
     end = end or f"tau = {dataset.tau:.10g} {dataset.unit or ''}".rstrip()
     window = f"{_wording.beginning(fit)} to {end}"
+    rows = dataset.subjects
+    weighted = "weighted " * (rows.weights is not None or rows.covariates is not None)
     if fit.sample.lost:
         text = (
             "Time lost: restricted mean time lost to a cause, the area under its "
-            f"cumulative incidence curve (Aalen-Johansen) {window}. Less is better."
+            f"{weighted}cumulative incidence curve (Aalen-Johansen) {window}. Less is "
+            "better."
         )
     elif result.request.scale == "loss-ratio":
         text = (
-            "Time lost: restricted mean time lost, the area above the Kaplan-Meier curve "
-            f"{window}. Less is better."
+            "Time lost: restricted mean time lost, the area above the "
+            f"{weighted}Kaplan-Meier curve {window}. Less is better."
         )
     else:
         text = (
-            "RMST: restricted mean survival time, the area under the Kaplan-Meier curve "
-            f"{window}."
+            "RMST: restricted mean survival time, the area under the "
+            f"{weighted}Kaplan-Meier curve {window}."
         )
     return text + " CI: confidence interval." * intervals
 
@@ -189,7 +192,9 @@ def claim(result: FamilyResult) -> str:
     assert result.margins is not None
     request, name = result.request, _claims.name(result.margins)
     unit = "" if request.ratio else result.fit.dataset.unit or ""
-    null, claimed = _claims.statements(result.margins, unit, "margin")
+    both = result.margins.kind == "equivalence"
+    names = ("lower margin", "upper margin") if both else ("margin", "margin")
+    null, claimed = _claims.statements(result.margins, unit, names)
     noun = _noun(_wording.kind_of_estimate(request))
     return (
         f"{name} means that the true {noun} is {claimed}. The p-value tests the null "
