@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
+import numpy as np
+
 from .arrays import Bools, Floats, Ints
 
 
@@ -23,11 +25,18 @@ class Subjects:
     counts: Ints | None = None  # How many subjects a row stands for, at least 1.
     cluster: Ints | None = None
     covariates: Floats | None = None  # One column for each, with no intercept.
+    repeats: Bools | None = None  # The row's subject has an earlier row in the same cell.
 
     @property
     def size(self) -> int:
         """The number of subjects that the rows stand for."""
         return len(self.time) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def heads(self) -> Ints:
+        """How many subjects each row adds to its cell: none if it repeats one."""
+        counts = np.ones(len(self.time), np.int64) if self.counts is None else self.counts
+        return counts if self.repeats is None else counts * ~self.repeats
 
     def take(self, rows: Ints | Bools) -> Self:
         """Keep some rows."""

@@ -19,7 +19,8 @@ _SEARCH = 256
 class CurvePoints:
     """A cell's survival, or one row for each cause's cumulative incidence, at `times`.
 
-    The intervals are pointwise. After the end of follow-up all are NaN.
+    The intervals are pointwise. All are NaN after the end of follow-up, and once the
+    curve has dropped to zero before others enter.
     """
 
     times: Floats
@@ -40,7 +41,7 @@ def curve_points(
     lower, upper = _log_log(values, sample.curve_errors(cell, steps), alpha)
     if not sample.lost:  # Greenwood's formula says nothing once the curve is at zero.
         lower, upper = (np.where(values > 0, limit, np.nan) for limit in (lower, upper))
-    known = times <= subjects.supported_tau
+    known = subjects.knows(times)
     values, lower, upper = (np.where(known, x, np.nan) for x in (values, lower, upper))
     return CurvePoints(times, subjects.at_risk(times), values, lower, upper)
 
@@ -64,7 +65,8 @@ def hazard_points(sample: Sample, cell: int, times: Floats, alpha: float) -> Cur
 def median(sample: Sample, cell: int, alpha: float) -> tuple[float, float, float]:
     """Where the curve and its two limits reach one half; NaN if they do not."""
     curve = sample.curve(cell)
-    times, survival = curve.times, curve.survival[1:]
+    known = sample.cells[cell].knows(curve.times)
+    times, survival = curve.times[known], curve.survival[1:][known]
     found = [_crossing(times, survival), np.nan, np.nan]
     for side in (0, 1):
         # The jackknife costs a pass over the cell for each step, so narrow the search.

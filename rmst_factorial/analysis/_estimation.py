@@ -13,6 +13,7 @@ from ..estimation import (
     diagnose,
     members,
     require_unbroken_curves,
+    selected_entrants,
     small_samples,
     split,
     thin_risk_sets,
@@ -50,6 +51,7 @@ def fit_warnings(
     return [
         *diagnose(sample, layout.labels, unit, layout.parameters),
         *thin_risk_sets(sample, layout.labels, landmark or 0.0),
+        *selected_entrants(sample, layout.labels),
         *small_samples(sample, method, layout.labels, layout.parameters),
     ]
 

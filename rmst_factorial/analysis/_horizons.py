@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._common.arrays import Floats
 from .._common.checks import listing
 from .._common.warnings import FollowUpWarning, RMSTWarning, SmallSampleWarning
 from ..estimation import (
@@ -119,6 +120,8 @@ def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> Ban
         )
     if grid[0] < fit.dataset.tau:
         warnings += _at_first_horizon(fit, request, grid[0])
+    elif taus is None:
+        warnings += _tau_alone(fit, request)
     return BandResult(fit, request, grid, statistics, [*omissions(request), *warnings])
 
 
@@ -140,12 +143,8 @@ def _up_to(fit: Fit, tau: float) -> tuple[Sample, list[RMSTWarning]]:
 def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarning]:
     """Warn of too few events where the band begins."""
     needed = events_needed(fit.method)
-    few = (
-        Information.of(fit.sample, tau).events < needed * (1 - 1e-9)
-    ) & request.family.involved
-    if not few.any():
+    if not (names := _short_of_events(fit, request, tau, needed)):
         return []
-    names = listing(compress(fit.layout.parameters, few), quote=False)
     return [
         SmallSampleWarning(
             f"There are fewer than {needed} events before the first horizon, {tau:.7g}, "
@@ -155,14 +154,39 @@ def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarnin
     ]
 
 
+def _tau_alone(fit: Fit, request: Request) -> list[RMSTWarning]:
+    """Say why the default band has a single horizon."""
+    names = _short_of_events(fit, request, _steps(fit)[-2], _first_events(fit))
+    return [
+        SmallSampleWarning(
+            "The band has tau as its only horizon, because there are fewer than "
+            f"{_first_events(fit)} events before the earlier ones in {names}.",
+            "Leave such cells or causes out of the family, or name horizons in taus=.",
+        )
+    ]
+
+
+def _short_of_events(fit: Fit, request: Request, tau: float, needed: int) -> str:
+    """List the family's estimates that have too few events before `tau`."""
+    few = Information.of(fit.sample, tau).events < needed * (1 - 1e-9)
+    names = list(compress(fit.layout.parameters, few & request.family.involved))
+    return listing(names, quote=False) if names else ""
+
+
+def _first_events(fit: Fit) -> int:
+    return max(_FIRST_EVENTS, events_needed(fit.method))
+
+
+def _steps(fit: Fit) -> Floats:
+    return np.linspace(fit.dataset.start, fit.sample.tau, 201)[1:]
+
+
 def _default_grid(fit: Fit, request: Request) -> list[float]:
     """Even steps to tau, from where each estimate of the family has enough events."""
-    sample, needed = fit.sample, max(_FIRST_EVENTS, events_needed(fit.method))
-    grid = np.linspace(fit.dataset.start, sample.tau, 201)[1:]
+    grid = _steps(fit)
 
     def enough(tau: float) -> bool:
-        events = Information.of(sample, tau).events[request.family.involved]
-        return bool(events.min() >= needed * (1 - 1e-9))
+        return not _short_of_events(fit, request, tau, _first_events(fit))
 
     first = grid[min(bisect_left(grid, True, key=enough), len(grid) - 1)]
-    return np.unique(np.linspace(first, sample.tau, _HORIZONS)).tolist()
+    return np.unique(np.linspace(first, fit.sample.tau, _HORIZONS)).tolist()

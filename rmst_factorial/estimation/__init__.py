@@ -3,7 +3,7 @@
 from ._cell import Cell
 from ._covariance import Covariance, DiagonalCovariance, FullCovariance
 from ._diagnostics import diagnose
-from ._entry import require_unbroken_curves, thin_risk_sets
+from ._entry import require_unbroken_curves, selected_entrants, thin_risk_sets
 from ._estimates import Estimates, Replicates
 from ._integral import cumulative_integral
 from ._kaplan_meier import RiskTable
@@ -38,6 +38,7 @@ __all__ = [
     "require_unbroken_curves",
     "resample",
     "resample_horizons",
+    "selected_entrants",
     "small_samples",
     "split",
     "thin_risk_sets",

@@ -7,8 +7,9 @@ import numpy as np
 from .._common.arrays import Floats
 from .._common.checks import counted
 
-#: A standardized column that others explain up to this share is collinear with them.
-_COLLINEAR = 1e-7
+#: A combination of columns is constant if it varies by at most this share of their size,
+#: which is a few hundred rounding errors.
+_COLLINEAR = 1e-13
 
 #: The largest imbalance, in standard deviations, that counts as none.
 _BALANCED = 1e-9
@@ -21,14 +22,16 @@ class Population:
     def __init__(self, covariates: Floats, mass: Floats) -> None:
         shares = mass / mass.sum()
         self.means = shares @ covariates
-        centred = covariates - self.means
-        self.spreads = np.sqrt(np.einsum("i,ij,ij->j", shares, centred, centred))
-        self.varies = self.spreads > 1e-13 * np.abs(self.means)
-        self.varies &= covariates.max(axis=0) > covariates.min(axis=0)
-        scales = np.where(self.varies, self.spreads, np.inf)
+        low, high = covariates.min(axis=0), covariates.max(axis=0)
+        sizes = np.maximum(np.maximum(-low, high), 1e-300)
+        centred = (covariates - self.means) / sizes
         centred *= np.sqrt(shares)[:, None]
-        _, singular, axes = np.linalg.svd(np.linalg.qr(centred, mode="r") / scales, False)
+        relative = np.sqrt(np.einsum("ij,ij->j", centred, centred))
+        self.spreads, self.varies = relative * sizes, (relative > _COLLINEAR) & (high > low)
+        centred *= self.varies
+        _, singular, axes = np.linalg.svd(np.linalg.qr(centred, mode="r"), False)
         kept = singular > _COLLINEAR
+        scales = np.where(self.varies, sizes, np.inf)
         self._whitening = axes[kept].T / singular[kept] / scales[:, None]
         self.rank = int(kept.sum())
 
@@ -83,7 +86,8 @@ def tilt(columns: Floats, mass: Floats) -> Floats | None:
         means = shares @ columns
         imbalance = float(np.abs(means).max(initial=0))
         if imbalance <= 1e-14 or (best <= _BALANCED and imbalance <= _BALANCED):
-            return np.maximum(shares / base, 1e-50)
+            factors = np.exp(exponent - exponent.max())
+            return np.maximum(factors / (base @ factors), 1e-50)
         best = imbalance
         spread = (columns.T * shares) @ columns - np.outer(means, means)
         change = columns @ np.linalg.lstsq(spread, -means, rcond=1e-13)[0]

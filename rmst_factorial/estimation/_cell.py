@@ -42,6 +42,7 @@ class Cell:
 
     def at(self, tau: float) -> Self:
         """The same subjects up to another horizon."""
+        self.window.require_unchanged()
         other = copy.copy(self)
         other.window = replace(self.window, tau=tau)
         other._restrict()
@@ -101,6 +102,16 @@ class Cell:
         if reaches_zero and self.curve.times[-1] == self.last_time:
             return np.inf
         return self.last_time
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """The times at which all who are at risk fail, although others enter later."""
+        times = self.curve.times[self.curve.events == self.curve.at_risk]
+        return times[times <= (-np.inf if self.entry is None else self.entry.max())]
+
+    def knows(self, times: Floats) -> Bools:
+        """Whether the curve is estimated at each time."""
+        return (times <= self.supported_tau) & (times < self.breaks.min(initial=np.inf))
 
     def at_risk(self, times: Floats) -> Ints:
         """The number of subjects under observation at each time."""

@@ -17,15 +17,17 @@ _FEW = 5
 #: The shares of the time up to tau for which nobody, or few, may be at risk unremarked.
 _EMPTY_SHARE, _THIN_SHARE = 0.005, 0.02
 
+#: The share of a cell that may fail before it could enter, without harm to the balancing.
+_UNSEEN_SHARE = 0.02
+
 
 def require_unbroken_curves(sample: Sample, labels: Sequence[str], origin: float) -> None:
     """Refuse a curve that reaches zero by tau, before other subjects enter."""
     broken = []
     for label, cell in zip(labels, sample.cells, strict=True):
-        if cell.entry is not None:
-            times = cell.curve.times[cell.curve.events == cell.curve.at_risk]
-            if (times := times[times <= min(sample.tau, cell.entry.max())]).size:
-                broken.append((cell.entry[cell.entry >= times[-1]].min(), times[0], label))
+        times = cell.breaks[cell.breaks <= sample.tau]
+        if cell.entry is not None and times.size:
+            broken.append((cell.entry[cell.entry >= times[-1]].min(), times[0], label))
     if not broken:
         return
     resumed, first, label = max(broken)
@@ -67,6 +69,34 @@ def thin_risk_sets(
             f"The earliest landmark that avoids this is landmark={_rounded_up(filled)}."
             if filled < sample.tau
             else "No landmark before tau avoids this. Merge cells, or change tau.",
+        )
+    ]
+
+
+def selected_entrants(sample: Sample, labels: Sequence[str]) -> list[RMSTWarning]:
+    """Warn that an adjustment balances the survivors who entered, not those who began."""
+    if not {"covariates", "delayed entry"} <= set(sample.complications):
+        return []
+    found = []
+    for index, (label, cell) in enumerate(zip(labels, sample.rows, strict=True)):
+        assert cell.rows.entry is not None
+        curve = sample.curve(index)
+        alive = np.average(
+            curve.survival[curve.steps(cell.rows.entry)], weights=cell.baseline
+        )
+        if 1 - alive > _UNSEEN_SHARE:
+            found.append(f"{label} ({1 - alive:.0%})")
+    if not found:
+        return []
+    return [
+        FollowUpWarning(
+            "The covariates are balanced among those who survived to enter. The average "
+            "risk of the event before entry is not negligible in "
+            f"{listing(found, 12, quote=False)}. If the covariates predict the event, the "
+            "adjusted estimates are biased, and so are comparisons of groups that differ "
+            "in their risk or their entry times.",
+            "Choose a landmark and keep only those who have entered by then, or make the "
+            "covariate a factor.",
         )
     ]
 

@@ -40,6 +40,11 @@ class WeightedRows:
         return self.weights if self.rows.counts is None else self.weights * self.rows.counts
 
     @property
+    def baseline(self) -> Floats:
+        """The same, but a subject with several rows counts only in the first."""
+        return self.weights * self.rows.heads
+
+    @property
     def alike(self) -> bool:
         """Whether the subjects are independent and have equal weights."""
         return self.rows.weights is None and self.rows.cluster is None and self.tilt is None
@@ -74,8 +79,13 @@ class _Group:
         self.regression = self.totals = None
         if rows.covariates is not None:
             design = np.column_stack([np.ones(len(order)), rows.covariates[order]])
-            self.regression = Regression(design, weights)
-            base = copies * (np.ones(1) if rows.weights is None else rows.weights[order])
+            once = 1 if rows.repeats is None else ~rows.repeats[order]
+            self.regression = Regression(design, weights * once)
+            base = (
+                copies
+                * once
+                * (np.ones(1) if rows.weights is None else rows.weights[order])
+            )
             self.totals = design * base[:, None]
 
 

@@ -50,8 +50,11 @@ class Information:
             clusters = np.inf
             if rows.cluster is not None:
                 clusters = mass.sum() ** 2 / np.sum(np.bincount(rows.cluster, mass) ** 2)
-            before = np.sum(mass / tilt) ** 2 / np.sum(squares / tilt**2)
-            sizes.append((mass.sum() ** 2 / squares.sum(), before, clusters))
+            after, before = (
+                (rows.heads @ x) ** 2 / (rows.heads @ x**2)
+                for x in (cell.weights, cell.weights / tilt)
+            )
+            sizes.append((float(after), float(before), clusters))
             fails = rows.event & (rows.time < tau)
             cause = np.zeros(fails.sum(), int) if rows.cause is None else rows.cause[fails]
             total, spread = (

@@ -41,7 +41,7 @@ def split(
     cells = [Cell.of(part, window) for part, window in zip(parts, windows, strict=True)]
     rows, imbalance = [WeightedRows(part) for part in parts], None
     if subjects.covariates is not None:
-        population = Population(subjects.covariates, WeightedRows(subjects).mass)
+        population = Population(subjects.covariates, WeightedRows(subjects).baseline)
         balanced = [
             _balance(population, cell, label, covariates)
             for cell, label in zip(rows, labels, strict=True)
@@ -62,18 +62,21 @@ def _balance(
     """Tilt a cell's weights; also return its standardized differences before and after."""
     rows, covariates = cell.rows, cell.rows.covariates
     assert covariates is not None
-    if population.rank and rows.size <= population.rank + 1:
+    size = int(rows.heads.sum())
+    if population.rank and size <= population.rank + 1:
         raise ValueError(
-            f"{label} has {counted(rows.size, 'subject')}, too few to be balanced on "
+            f"{label} has {counted(size, 'subject')}, too few to be balanced on "
             f"{counted(population.rank, 'independent column')} of covariates "
             f"({listing(names, quote=False)}). Use fewer covariates, or merge cells."
         )
     columns = population.whiten(covariates)
-    factors = tilt(columns, cell.mass)
+    factors = tilt(columns, cell.baseline)
     if factors is None:
-        reason = population.obstacle(covariates, cell.mass, rows.size, names)
+        reason = population.obstacle(covariates, cell.baseline, size, names)
         raise ValueError(f"{label} cannot be balanced: {reason}")
     balanced = WeightedRows(replace(rows, covariates=None))  # Constants change nothing.
     if population.rank:
         balanced = WeightedRows(replace(rows, covariates=columns), factors)
-    return balanced, [population.differences(covariates, x.mass) for x in (cell, balanced)]
+    return balanced, [
+        population.differences(covariates, x.baseline) for x in (cell, balanced)
+    ]

@@ -8,6 +8,7 @@ steps of the curve lie, and no other code knows about them.
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import joblib
@@ -30,13 +31,15 @@ class Window:
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle even if the weight is a lambda, so that results reach other processes."""
         weight = self.weight and joblib.wrap_non_picklable_objects(self.weight, False)
-        return Window, (self.tau, self.start, weight)
+        state = {"_first_values": self._first_values} if self.weight else None
+        return Window, (self.tau, self.start, weight), state
 
     def clock(self, times: Floats) -> Floats:
         """Return the clock at sorted times before tau, and then at tau."""
         points = np.maximum(np.append(times, self.tau), self.start)
         if self.weight is None:
             return points - self.start
+        self.require_unchanged()
         points = np.append(self.start, points)
         clock = cumulative_integral(self._weights, points, "time_weight")[1:]
         if clock[-1] == 0:
@@ -45,6 +48,22 @@ class Window:
                 "Give a weight that is positive somewhere in that range."
             )
         return clock
+
+    def require_unchanged(self) -> None:
+        """Refuse a weight that no longer gives the values that it first gave."""
+        if self.weight and not np.allclose(self._first_values, self._probe(), 1e-12, 0):
+            raise ValueError(
+                "time_weight gives other values than when the model was built, perhaps "
+                "because it reads a variable that has changed. Bind that variable, as in "
+                "lambda t, rate=rate: np.exp(-rate * t)."
+            )
+
+    @cached_property
+    def _first_values(self) -> Floats:
+        return self._probe()
+
+    def _probe(self) -> Floats:
+        return self._weights(np.linspace(self.start, self.tau, 203)[1:-1])
 
     def _weights(self, times: Floats) -> Floats:
         assert self.weight is not None

@@ -27,7 +27,7 @@ from ._wald import joint_scores, row_scores
 _TIE = 1e-11
 
 #: Scores are computed this many at a time, and kept only if that is all of them.
-_CHUNK = 2**20
+_CHUNK = 2**21
 
 #: Only a replicate without variance, or with an area of 0 on a ratio scale, scores this.
 DEGENERATE = 1e3

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import patsy.builtins
 
-from .._common.arrays import Bools, Floats
+from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import counted, listing
 from .._common.warnings import DataWarning
 from ._column import NUMBER, Column
@@ -22,6 +22,9 @@ from ._table import Table, column_names, name_of
 from ._times import DAY
 
 MAX_COLUMNS = 50
+
+#: Counts are scaled down to this total before they place a spline's knots.
+_MAX_EXPANDED = 10**7
 
 _TRANSFORMS = ("bs", "cr", "cc", "center", "standardize", "scale")
 
@@ -37,7 +40,7 @@ class Covariates:
     source: str
     columns: Sequence[Column]
     terms: Sequence[tuple[int, ...]]
-    transforms: Mapping[int, Callable[[Floats], Any]] = field(default_factory=dict)
+    transforms: Mapping[int, Callable[[Floats, Floats], Any]] = field(default_factory=dict)
 
     @classmethod
     def from_formula(cls, given: Any, evaluator: Evaluator) -> Self:
@@ -115,12 +118,15 @@ class Covariates:
                     "within every cell. Remove it from covariates=."
                 )
 
-    def matrix(self) -> tuple[Floats, tuple[str, ...], list[DataWarning]]:
-        """Return the matrix of complete rows, its columns' names, and any doubts."""
+    def matrix(self, counts: Ints) -> tuple[Floats, tuple[str, ...], list[DataWarning]]:
+        """Return the matrix of complete rows, its columns' names, and any doubts.
+
+        A spline places its knots as if each row occurred `counts` times.
+        """
         blocks, doubts = [], []
         for position, column in enumerate(self.columns):
             if position in self.transforms:
-                blocks.append(_transformed(column, self.transforms[position]))
+                blocks.append(_transformed(column, self.transforms[position], counts))
             elif column.order or column.is_text or column.values.dtype.kind == "b":
                 factor = _categories(column)
                 doubts += factor.warnings()
@@ -162,15 +168,24 @@ def _none_given() -> ValueError:
 
 
 def _bind(function: Any, args: list[Any], named: dict[str, Any]) -> Callable[..., Any]:
-    return lambda values: function(values, *args, **named)
+    def transform(values: Floats, population: Floats) -> Any:
+        state = function.__patsy_stateful_transform__()
+        state.memorize_chunk(population, *args, **named)
+        state.memorize_finish()
+        return state.transform(values, *args, **named)
+
+    return transform
 
 
-def _transformed(column: Column, transform: Callable[..., Any]) -> dict[str, Any]:
+def _transformed(
+    column: Column, transform: Callable[..., Any], counts: Ints
+) -> dict[str, Any]:
     values = _numbers(column)
     _require_finite(column.name, values)
     try:
         with np.errstate(all="ignore"):
-            result = np.asarray(transform(values))
+            copies = np.ceil(counts * min(1, _MAX_EXPANDED / counts.sum())).astype(int)
+            result = np.asarray(transform(values, values.repeat(copies)))
     except Exception as error:
         raise ValueError(
             f"Cannot evaluate {column.name!r}: {error}. Check its arguments."

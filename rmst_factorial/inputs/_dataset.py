@@ -17,9 +17,11 @@ from ._factor import Factor
 from ._rows import assign_cells, complete_rows
 from ._sampling import (
     counting_rows,
+    first_rows,
     read_clusters,
     read_counts,
     read_weights,
+    require_baseline,
     weights_like_counts,
 )
 from ._stacking import repeated_subjects, stacked_endpoints
@@ -108,23 +110,27 @@ class Dataset:
             later = subjects.time > horizon.landmark
             variables, subjects = variables.take(later), subjects.take(later)
         subjects, cause_names = found.renumber(subjects) if found else (subjects, ())
+        clusters = variables.optional.get("cluster")
+        first = None if clusters is None else first_rows(clusters, subjects)
+        if first is not None:
+            subjects = replace(subjects, repeats=first != np.arange(len(first)))
         layout = _layout(variables, factors, cells, subjects, cause_names)
         _require_subjects(subjects, layout, horizon)
         _require_events(subjects, horizon, variables.event.name, competing)
         warnings += [warning for factor in factors for warning in factor.warnings()]
         warnings += _sampling_doubts(variables, subjects)
 
-        if "cluster" in variables.optional:
-            cluster = read_clusters(
-                variables.optional["cluster"], subjects.cell, layout.labels
-            )
+        if clusters is not None:
+            cluster = read_clusters(clusters, subjects.cell, layout.labels)
             subjects = replace(subjects, cluster=cluster)
         covariate_names: tuple[str, ...] = ()
         if covariates := variables.covariates:
             covariates.require_apart_from(
                 variables.time, variables.event, variables.factors
             )
-            matrix, covariate_names, doubts = covariates.matrix()
+            matrix, covariate_names, doubts = covariates.matrix(subjects.heads)
+            if first is not None:
+                require_baseline(matrix, covariate_names, first, variables.labels)
             subjects = replace(subjects, covariates=matrix)
             warnings += doubts
         weighted = variables.sources.keys() & {"weights", "freq_weights", "covariates"}
@@ -235,10 +241,7 @@ def _layout(
         require_few_cells(
             len(cells) * len(causes), f"{len(causes)} causes in each of {len(cells)} groups"
         )
-    mass = np.ones(len(subjects.cell))
-    for values in (subjects.weights, subjects.counts):
-        if values is not None:
-            mass *= values
+    mass = subjects.heads * (1.0 if subjects.weights is None else subjects.weights)
     try:
         return Layout(
             names,

@@ -26,8 +26,8 @@ def doubtful_levels(name: str, levels: Sequence[str]) -> list[DataWarning]:
         found.append(
             DataWarning(
                 f"{name!r} has the same number written in different ways: "
-                f"{listing(twins)}. These are kept apart. If they mean the same, "
-                "convert the column with pandas.to_numeric."
+                f"{listing(twins)}. These are kept apart.",
+                "If they mean the same, convert the column with pandas.to_numeric.",
             )
         )
     return found
@@ -40,7 +40,8 @@ def missing_as_text(name: str, texts: Iterable[str]) -> list[DataWarning]:
     return [
         DataWarning(
             f"{name!r} has the text {listing(marks)}, which is taken as a value like any "
-            "other. If it stands for a missing value, replace it with None."
+            "other.",
+            "If it stands for a missing value, replace it with None.",
         )
     ]
 
@@ -54,7 +55,8 @@ def misspellings(column: pd.Series, sought: list[str], code: str) -> list[DataWa
     return [
         DataWarning(
             f"{code!r} looks for {listing(sought)}, but {column.name!r} holds only "
-            f"{listing(texts)}. Check the spelling."
+            f"{listing(texts)}.",
+            "Check the spelling.",
         )
     ]
 
@@ -72,8 +74,9 @@ def lacking_parentheses(code: str) -> list[DataWarning]:
         ):
             return [
                 DataWarning(
-                    f"In {shown(code)!r}, & and | are applied before the comparison, which "
-                    "is not so in R. Put each comparison in parentheses."
+                    f"In {shown(code)!r}, & and | are applied before the comparison, "
+                    "which is not so in R.",
+                    "Put each comparison in parentheses.",
                 )
             ]
     return []
@@ -88,8 +91,9 @@ def depends_on_subset(on_all: Column, on_subset: Column) -> list[DataWarning]:
     return [
         DataWarning(
             f"{on_all.name!r} is computed from all rows of the data, and would differ if "
-            "it were computed from the subset alone. If you mean the latter, pass only "
-            "those rows as the data, in place of subset=."
+            "it were computed from the subset alone.",
+            "If you mean the latter, pass only those rows as the data, in place of "
+            "subset=.",
         )
     ]
 
@@ -110,8 +114,9 @@ def censoring_flag(event: Column, events: Bools, usage: str) -> list[DataWarning
         return [
             DataWarning(
                 f"The events are taken from the rows in which {column.name!r} is set, but "
-                f"{meaning}. You probably want the reverse, such as {fix}. If the events "
-                "are right, give the column another name."
+                f"{meaning}.",
+                f"You probably want the reverse, such as {fix}. If the events are right, "
+                "give the column another name.",
             )
         ]
     return []
@@ -129,9 +134,9 @@ def lopsided_drop(events: Bools, known: Bools, kept: Bools) -> list[DataWarning]
             return [
                 DataWarning(
                     f"Missing values remove {gone:,} of the {counted(total, 'row')} "
-                    f"{kind}, which biases the estimates. Check whether a blank has a "
-                    "meaning here. A censored subject needs the last time seen, and "
-                    "event 0."
+                    f"{kind}, which biases the estimates.",
+                    "Check whether a blank has a meaning here. A censored subject needs "
+                    "the last time seen, and event 0.",
                 )
             ]
     return []
@@ -161,8 +166,8 @@ def _case_variants(name: str, texts: Iterable[str]) -> list[DataWarning]:
         return []
     return [
         DataWarning(
-            f"{name!r} involves values that differ only in letter case or outer "
-            f"spaces: {listing(variants)}. They are kept apart. If they mean the same, "
-            "unify them, for example with .str.lower()."
+            f"{name!r} involves values that differ only in letter case or outer spaces: "
+            f"{listing(variants)}. They are kept apart.",
+            "If they mean the same, unify them, for example with .str.lower().",
         )
     ]

@@ -142,7 +142,7 @@ class Operations(Operands):
 
     def _doubt(self, text: str) -> None:
         advice = "If you do not mean that, compute the column beforehand."
-        self.warnings.append(DataWarning(f"In {self.code!r}, {text}. {advice}"))
+        self.warnings.append(DataWarning(f"In {self.code!r}, {text}.", advice))
 
     def _compare(self, function: Any, left: Any, right: Any) -> Any:
         if not isinstance(left, pd.Series) and not isinstance(right, pd.Series):

@@ -8,6 +8,7 @@ import pandas as pd
 from .._common.arrays import Bools, Floats, Ints
 from .._common.checks import counted, listing
 from .._common.labels import label
+from .._common.subjects import Subjects
 from .._common.warnings import DataWarning
 from ._column import Column
 
@@ -27,6 +28,13 @@ def read_weights(column: Column, option: str = "weights") -> Floats:
             f"{option} cannot be negative or infinite, but {column.name!r} has "
             f"{listing(pd.unique(weights[invalid]))} in {counted(invalid.sum(), 'row')}. "
             "Correct these values, or set them to 0 to leave the rows out."
+        )
+    positive = weights[weights > 0]
+    if len(positive) and positive.min() < 1e-50 * positive.max():
+        raise ValueError(
+            f"The {option} {column.name!r} run from {positive.min():g} to "
+            f"{positive.max():g}, which is too wide a range to compute with. Set the "
+            "negligible ones to 0."
         )
     return weights
 
@@ -71,8 +79,8 @@ def weights_like_counts(name: str, weights: Floats) -> list[DataWarning]:
     return [
         DataWarning(
             f"The weights {name!r} are all whole numbers. They are taken as sampling "
-            "weights, so each row is one subject. If a row stands for that many "
-            "subjects, give them as freq_weights= instead."
+            "weights, so each row is one subject.",
+            "If a row stands for that many subjects, give them as freq_weights= instead.",
         )
     ]
 
@@ -101,3 +109,36 @@ def read_clusters(column: Column, cell: Ints, cell_labels: Sequence[str]) -> Int
             "or check that cluster= names the units that were sampled, not a factor."
         )
     return cluster
+
+
+def first_rows(clusters: Column, subjects: Subjects) -> Ints | None:
+    """The earliest row of each row's subject in its cell, if any subject has several.
+
+    Clusters are taken for subjects if none of them has rows that overlap in time.
+    """
+    if subjects.entry is None:
+        return None
+    cluster, entry = pd.factorize(clusters.values)[0], subjects.entry
+    order = np.lexsort((entry, cluster))
+    earlier, later = order[:-1], order[1:]
+    same = cluster[earlier] == cluster[later]
+    if not same.any() or (same & (entry[later] < subjects.time[earlier])).any():
+        return None
+    key = cluster * (int(subjects.cell.max()) + 1) + subjects.cell
+    _, first, subject = np.unique(key[order], return_index=True, return_inverse=True)
+    return order[first[subject]][np.argsort(order)]
+
+
+def require_baseline(
+    matrix: Floats, names: Sequence[str], first: Ints, labels: pd.Index
+) -> None:
+    """Refuse covariates that change between the rows of one subject."""
+    changed = np.abs(matrix - matrix[first]) > 1e-9 * np.ptp(matrix, axis=0)
+    if changed.any():
+        row, column = np.argwhere(changed)[0]
+        raise ValueError(
+            f"The covariate {names[column]!r} changes between the rows labelled "
+            f"{listing(labels[[first[row], row]])}, which are stretches of one subject's "
+            "follow-up. Only baseline values can be adjusted for. Give every row the "
+            "value of its subject's first row."
+        )

@@ -35,8 +35,8 @@ def stacked_endpoints(
             return [
                 DataWarning(
                     f"{name!r} has the values {listing(map(label, values))}, so the data "
-                    "seem to stack several endpoints, which are now analysed as one. "
-                    f"Choose one with subset=data[{name!r}] == <value>."
+                    "seem to stack several endpoints, which are now analysed as one.",
+                    f"Choose one with subset=data[{name!r}] == <value>.",
                 )
             ]
     return []
@@ -57,10 +57,10 @@ def repeated_subjects(
             _, distinct, rows, name = max(counts)
             message = (
                 f"{name!r} has only {distinct:,} different values in {rows:,} rows, so "
-                "subjects seem to have several rows, which are now taken as independent. "
-                f"Keep one row for each subject, or give cluster={name!r}."
+                "subjects seem to have several rows, which are now taken as independent.",
+                f"Keep one row for each subject, or give cluster={name!r}.",
             )
-            return [DataWarning(message)] if distinct < rows else []
+            return [DataWarning(*message)] if distinct < rows else []
     return []
 
 

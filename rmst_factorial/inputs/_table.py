@@ -171,8 +171,8 @@ class Table:
             self.warnings.append(
                 DataWarning(
                     f"{name!r} is a Series with the index 0, 1, 2 and so on, but the rows "
-                    "of the data are in another order. It is matched to them by label. "
-                    "If it is already in the order of the rows, pass it with .to_numpy()."
+                    "of the data are in another order. It is matched to them by label.",
+                    "If it is already in the order of the rows, pass it with .to_numpy().",
                 )
             )
         return aligned

@@ -90,7 +90,16 @@ def merge_ties(
         chosen = distinct[np.append(True, ~tied)]
         chosen[run[np.searchsorted(distinct, fixed)]] = fixed
         times = chosen[run[np.searchsorted(distinct, times)]]
+    if (_as_decimals(distinct, relative) != distinct).any():
+        times = np.where(np.isin(times, fixed), times, _as_decimals(times, relative))
     return times[: len(time)], None if entry is None else times[len(time) :]
+
+
+def _as_decimals(times: Floats, relative: float) -> Floats:
+    """Restore numbers of up to six digits, so that a time typed later matches them."""
+    scale = 10 ** np.clip(5 - np.floor(np.log10(np.maximum(times, 1e-300))), 0, 22)
+    rounded = np.round(times * scale) / scale
+    return np.where(np.abs(rounded - times) <= relative * times, rounded, times)
 
 
 @dataclass(frozen=True)

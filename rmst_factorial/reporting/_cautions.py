@@ -1,6 +1,5 @@
 """Warnings and cautions: a summary prints them whole, and a report only their facts."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
@@ -16,9 +15,6 @@ from ..inference import UndefinedRatioError
 from . import _averages, _numbers, _wording
 from ._labels import Labels
 from ._wording import Result
-
-#: The first sentence of a message. A full stop inside quotes does not end it.
-_SENTENCE = re.compile(r"""(?:'[^']*'|"[^"]*"|[^'"])*?\.(?= [A-Z])""")
 
 #: For each adjustment that may miss the level of an equivalence test, one that holds it.
 _GUARANTEES = {"single-step": "bonferroni", "step-down": "holm"}
@@ -44,20 +40,13 @@ def for_reader(result: Result, words: Labels) -> list[str]:
     """The caveats at the foot of a report."""
     hypotheses = result.request.family.hypotheses
     return [
-        *(words.retell(_fact(warning), hypotheses) for warning in _warnings([result])),
+        *(words.retell(caveat(warning), hypotheses) for warning in _warnings([result])),
         *(caution.fact for caution in _cautions(result, words)),
     ]
 
 
 def _warnings(results: Sequence[Result]) -> list[RMSTWarning]:
     return [*results[0].fit.warnings, *(w for result in results for w in result.warnings)]
-
-
-def _fact(warning: RMSTWarning) -> str:
-    """A warning that does not keep its advice apart opens with its fact."""
-    text = caveat(warning)
-    first = _SENTENCE.match(text) if len(warning.args) == 1 else None
-    return first[0] if first else text
 
 
 def _cautions(result: Result, words: Labels | None) -> Iterator[Caution]:

@@ -51,7 +51,7 @@ def _entry(fit: Fit) -> str:
     if not firsts:
         return ""
     text, landmark = "Subjects are at risk only after their entry.", fit.dataset.landmark
-    if landmark is not None and max(firsts) <= landmark:
+    if max(firsts) <= (landmark or 0):
         return text
     when = moment(fit, max(firsts))
     if min(firsts) < max(firsts):
@@ -81,9 +81,12 @@ def _covariates(fit: Fit, words: Labels | None) -> str:
         terms = covariate_terms(source, dataset.covariate_names)
         source = joined(list(map(words.covariate, terms)))
     weighted = "" if dataset.subjects.weights is None else "weighted "
+    everyone = subjects(fit, dataset.subjects.size)
+    if dataset.subjects.repeats is not None:
+        everyone = counted(int(dataset.subjects.heads.sum()), "subject")
     return (
         f"The estimates are adjusted for {source}. They refer to the {weighted}population "
-        f"of all {subjects(fit, dataset.subjects.size)} in the analysis, to whose "
+        f"of all {everyone} in the analysis, to whose "
         "covariate means each group is reweighted."
     )
 

@@ -133,8 +133,13 @@ class _Steps:
     def of(cls, fit: Fit, kind: Kind, cell: int, cause: int) -> _Steps:
         curve = fit.sample.curve(cell)
         values = curve.incidence[cause] if kind == "incidence" else getattr(curve, kind)
-        origin, last = fit.dataset.landmark or 0.0, fit.sample.cells[cell].last_time
-        times = np.concatenate([[origin], curve.times, [last]])
+        origin, subjects = fit.dataset.landmark or 0.0, fit.sample.cells[cell]
+        known = subjects.knows(curve.times)
+        last, values = (
+            subjects.breaks.min(initial=subjects.last_time),
+            values[: known.sum() + 1],
+        )
+        times = np.concatenate([[origin], curve.times[known], [last]])
         return cls(fit, kind, cell, cause, times, np.append(values, values[-1]))
 
     def at(self, times: Floats) -> Floats:
@@ -144,7 +149,7 @@ class _Steps:
         """Draw the curve with its marks for censoring, and return the line."""
         (line,) = ax.step(self.times, self.values, where="post", gid="curve", **style)
         subjects = self.fit.sample.cells[self.cell]
-        censored = subjects.time[~subjects.event]
+        censored = subjects.time[~subjects.event & (subjects.time <= self.times[-1])]
         spots = np.floor(censored / (end - self.times[0]) / _MARK_SPACING)
         marks = censored[np.unique(spots, return_index=True)[1]]
         look: Style = {"color": style["color"], "markersize": 4, "markeredgewidth": 0.6}

@@ -24,7 +24,8 @@ def population(fit: Fit, words: Labels) -> list[str]:
     if dataset.subjects.entry is not None:
         notes.append("Subjects are at risk only after their entry.")
     if dataset.subjects.covariates is not None:
-        terms = [words.covariate(x) for x in covariate_terms(dataset.sources["covariates"])]
+        terms = covariate_terms(dataset.sources["covariates"], dataset.covariate_names)
+        terms = list(map(words.covariate, terms))
         named = _wording.joined(terms) if len(terms) <= 6 else f"{len(terms)} covariates"
         notes.append(f"Adjusted for {named}.")
     if dataset.subjects.weights is not None:
