@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from .._common.checks import choice, listing, seed_from, whole
 from .._common.tasks import Runner
-from .._common.warnings import RMSTWarning, ZeroVarianceWarning
+from .._common.warnings import RMSTWarning, SmallSampleWarning, ZeroVarianceWarning
 from ..design import Family, Layout, one_hypothesis
 from ..estimation import (
     METHODS,
@@ -18,9 +18,10 @@ from ..estimation import (
     choose_multiplier,
     resample,
 )
-from ..inference import ADJUSTMENTS, SCALES, decide_equivalence, vanishing
+from ..inference import ADJUSTMENTS, SCALES, Procedure, decide_equivalence, vanishing
 from ..inputs import Dataset, in_time_unit
 from ._estimation import fit_warnings
+from ._few_events import too_few_events
 from ._margins import read_claim
 from ._request import Request
 from ._result import FamilyResult, Margins
@@ -113,7 +114,23 @@ class Fit:
                 procedure, margins.low, margins.high, margins.kind
             )
         warnings = [*omissions(request), *procedure.warnings(statistics.local_level)]
+        # An equivalence test consists of one-sided ones.
+        warnings += self.doubts(procedure, one_sided=margins is not None)
         return FamilyResult(self, request, statistics, warnings, margins)
+
+    def doubts(
+        self, procedure: Procedure, *, one_sided: bool = False, tau: float | None = None
+    ) -> list[RMSTWarning]:
+        """Warn of too few events for a family, unless the fit has already done so."""
+        if any(isinstance(warning, SmallSampleWarning) for warning in self.warnings):
+            return []
+        return too_few_events(
+            procedure,
+            self.information if tau is None else Information.of(self.sample, tau),
+            self.layout.parameters,
+            one_sided or procedure.alternative != "two-sided",
+            self.sample.lost,
+        )
 
     def test_one(
         self,
@@ -145,10 +162,11 @@ class Fit:
 
     def cell_intervals(self, alpha: float) -> FamilyResult:
         """Give each estimate a pointwise interval."""
-        fit = self.without_replicates() if self.method == "permutation" else self
-        return replace(
-            fit.test(self.request("cells", alpha=alpha, adjust="none")), fit=self
-        )
+        request = self.request("cells", alpha=alpha, adjust="none")
+        if self.method != "permutation":
+            return self.test(request)
+        # Permutation gives no such intervals. The tables say that these are asymptotic.
+        return replace(self.without_replicates().test(request), fit=self, warnings=())
 
     def _in_unit(self, name: str, value: Any, scale: str) -> Any:
         if scale == "difference":

@@ -33,8 +33,9 @@ from ._request import Request
 
 _HORIZONS = 40
 
-#: A default band starts once each of its estimates has this many events.
-_FIRST_EVENTS = 10
+#: A default band starts once each estimate has this many events, which also serves
+#: one-sided tests.
+_FIRST_EVENTS = 15
 
 #: The most rows, and the most estimates, times horizons in an asymptotic band.
 _MAX_NORMAL = 3000
@@ -109,18 +110,18 @@ def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> Ban
             )
         across = sample.covariance_across(grid)
     pairs = zip(sample.estimates_at(grid), replicates, strict=True)
-    statistics = band(
-        [request.procedure(fit.method, *pair) for pair in pairs], request.values, across
-    )
+    procedures = [request.procedure(fit.method, *pair) for pair in pairs]
+    statistics = band(procedures, request.values, across)
     if statistics.degenerate:
         warnings += degenerate_replicates(
             ["the whole band"],
             "Start it at a later horizon, or leave out the cells or causes with few "
             "events.",
         )
-    if grid[0] < fit.dataset.tau:
-        warnings += _at_first_horizon(fit, request, grid[0])
-    elif taus is None:
+    first = min(grid[0], fit.dataset.tau)
+    early = _at_first_horizon(fit, request, first) if first < fit.dataset.tau else []
+    warnings += early or fit.doubts(procedures[0], tau=first)
+    if taus is None and len(grid) == 1:
         warnings += _tau_alone(fit, request)
     return BandResult(fit, request, grid, statistics, [*omissions(request), *warnings])
 

@@ -9,7 +9,7 @@ from ._integral import cumulative_integral
 from ._kaplan_meier import RiskTable
 from ._resampling import METHODS, resample, resample_horizons
 from ._sample import Curve, Sample
-from ._small_samples import Information, events_needed, small_samples
+from ._small_samples import METHOD_NAMES, Information, events_needed, small_samples
 from ._split import members, split
 from ._weighted_sample import WeightedSample
 from ._wild import Multiplier, choose_multiplier
@@ -17,6 +17,7 @@ from ._window import Window
 
 __all__ = [
     "METHODS",
+    "METHOD_NAMES",
     "Cell",
     "Covariance",
     "Curve",

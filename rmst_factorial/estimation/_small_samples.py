@@ -12,13 +12,16 @@ from .._common.warnings import OverlapWarning, RMSTWarning, SmallSampleWarning
 from ._sample import Sample
 
 #: The fewest events in any cell, and the fewest clusters, that each method needs.
-_EVENTS = {"groupwise": 10, "permutation": 0, "wild": 30, "asymptotic": 30}
+_EVENTS = {"groupwise": 5, "permutation": 0, "wild": 30, "asymptotic": 25}
 _CLUSTERS = {"groupwise": 10, "asymptotic": 50}
+
+#: The asymptotic method needs this effective size in each cell for each covariate column.
+_SUBJECTS_PER_COLUMN = 20
 
 #: Balancing should leave a cell this share of its effective size.
 _OVERLAP = 0.3
 
-_NAMES = {
+METHOD_NAMES = {
     "groupwise": "the groupwise bootstrap",
     "permutation": "permutation",
     "wild": "the wild bootstrap",
@@ -84,8 +87,8 @@ def small_samples(
         found.append(
             SmallSampleWarning(
                 f"There are fewer than {_EVENTS[method]} {kind} before tau in {few}. With "
-                f"so few, {_NAMES[method]} can reject too often and give intervals that "
-                "are too short.",
+                f"so few, {METHOD_NAMES[method]} can reject too often and give intervals "
+                "that are too short.",
                 _advice(sample, method, information.events.min() >= _EVENTS["groupwise"]),
             )
         )
@@ -93,13 +96,24 @@ def small_samples(
         found.append(
             SmallSampleWarning(
                 "Allowing for their unequal sizes, there are fewer than "
-                f"{_CLUSTERS[method]} clusters in {few}. With so few, {_NAMES[method]} may "
-                "miss its level.",
+                f"{_CLUSTERS[method]} clusters in {few}. With so few, "
+                f"{METHOD_NAMES[method]} may miss its level.",
                 _advice(
                     sample, method, information.clusters.min() >= _CLUSTERS["groupwise"]
                 ),
             )
         )
+    covariates = sample.rows[0].rows.covariates if sample.complications else None
+    if covariates is not None and method == "asymptotic":
+        needed = _SUBJECTS_PER_COLUMN * covariates.shape[1]
+        if few := _below(labels, information.size, needed):
+            found.append(
+                SmallSampleWarning(
+                    f"The effective size is below {needed} in {few}. With so few subjects "
+                    "for these covariates, the asymptotic method can reject too often.",
+                    "Use method='groupwise'.",
+                )
+            )
     if poor := [
         f"{label} ({after:.1f} of {before:.0f})"
         for label, after, before in zip(

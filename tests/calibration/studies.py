@@ -70,9 +70,25 @@ def events():
         "global": {"contrast": "terms"},
     }
     for sizes, risk in product([[40] * 4, [30, 60, 120, 240], [150] * 4], [0.1, 0.4]):
-        yield setting(sizes, risk, several, loss=0.3)
+        yield setting(sizes, risk, several, B=1999, loss=0.3)
     for n in (40, 120):
         yield setting([n] * 8, 0.5, several, B=1699, loss=0.3)
+
+
+def families():
+    """Large families under a normal law, with enough events for the fit not to warn."""
+    named = {name: {"contrast": name} for name in ("tukey", "grand-mean", "terms")}
+    named["dunnett, greater"] = {"contrast": "dunnett", **SIDES["greater"]}
+    named["loss-ratio"] = SCALES["loss-ratio"]
+    for cells, n, risk in [
+        (6, 150, 0.45),
+        (6, 500, 0.1),
+        (12, 90, 0.5),
+        (12, 400, 0.5),
+        (30, 100, 0.5),
+    ]:
+        draw = partial(designs.plain, sizes=[n] * cells, risk=risk)
+        yield Setting(draw, named, ("asymptotic",))
 
 
 def floor():
@@ -176,5 +192,16 @@ def band():
 
 STUDIES = {
     study.__name__: study
-    for study in (events, floor, covariates, power, weights, clusters, entry, causes, band)
+    for study in (
+        events,
+        families,
+        floor,
+        covariates,
+        power,
+        weights,
+        clusters,
+        entry,
+        causes,
+        band,
+    )
 }
