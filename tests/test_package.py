@@ -1,6 +1,7 @@
 """The public names, and the direction of the imports."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import rmst_factorial
-from rmst_factorial import datasets, simulation
+from rmst_factorial import RMTLANOVA, datasets, simulation
 
 ROOT = Path(rmst_factorial.__file__).parent
 
@@ -25,6 +26,7 @@ LAYERS = {
         "_common design inputs estimation inference analysis reporting",
         "patsy",
     ),
+    "_results": ("_common design analysis reporting", "patsy scipy"),
     "datasets": ("_common", "patsy"),
 }
 
@@ -38,7 +40,8 @@ def test_imports_flow_one_way(layer):
             if isinstance(node, ast.Import):
                 outer.update(alias.name.split(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
-                (inner if node.level else outer).add(node.module.split(".")[0])
+                modules = [node.module] if node.module else [x.name for x in node.names]
+                (inner if node.level else outer).update(x.split(".")[0] for x in modules)
     allowed, forbidden = (set(names.split()) for names in LAYERS[layer])
     assert inner <= allowed
     assert not outer & forbidden
@@ -54,29 +57,39 @@ def public(thing):
     return {name for name in dir(thing) if not name.startswith("_")}
 
 
-def test_the_public_names(colon_fit):
+def test_the_public_names_are_those_of_the_reference(colon_fit):
     """Each of these names is a promise; adding one is a decision, removing one a break."""
-    family = colon_fit.multiple_comparisons("terms")
-    expected = [
-        (rmst_factorial.__all__, "RMSTANOVA RMSTANOVAResults RMSTWarning FollowUpWarning "
-         "ZeroVarianceWarning ResolutionWarning DataWarning SmallSampleWarning "
-         "OverlapWarning datasets simulation"),
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+
+    def listed(*starts):
+        rows = [line for line in page.splitlines() if line.startswith(starts)]
+        return {x for row in rows for x in re.findall(r"`(\w+)`", row.split("|")[-2])}
+
+    family, cohort = colon_fit.multiple_comparisons("terms"), datasets.load_mgus2()
+    lost = RMTLANOVA(cohort.time, cohort.event, cohort.sex, tau=180, censored="censored")
+    for thing in (
+        colon_fit.wald_test(),
+        colon_fit.wald_test_terms(),
+        family,
+        family.conf_region("rx"),
+        family.report(),
+        colon_fit.equivalence_test(9),
+        colon_fit.tau_band(taus=[1825]),
+        colon_fit.model,
+    ):
+        assert public(thing) == listed(f"| `{type(thing).__name__}`")
+    assert public(lost) == public(colon_fit.model)
+    shared = listed("| the fit", "| estimates", "| tests", "| tables", "| figures")
+    for results in (colon_fit, lost.fit("asymptotic")):
+        assert public(results) == shared | listed(f"| curves of `{type(results).__name__}`")
+    for names, promised in [
+        (rmst_factorial.__all__, "RMSTANOVA RMSTANOVAResults RMTLANOVA RMTLANOVAResults "
+         "RMSTWarning FollowUpWarning ZeroVarianceWarning ResolutionWarning DataWarning "
+         "SmallSampleWarning OverlapWarning datasets simulation"),
         (public(datasets), "load_colon load_mgus2 load_veteran load_synthetic_hay_fever"),
         (public(simulation), "Scenario paper_scenario rejection_rates sample_size "
          "PiecewiseExponential AdministrativeCensoring"),
-        (public(colon_fit.model), "from_formula fit hypotheses formula tau nobs"),
-        (public(colon_fit), "params bse cov_params nobs tau method B seed model cells "
-         "summary wald_test wald_test_terms multiple_comparisons conf_int "
-         "equivalence_test "
-         "plot_survival plot_cumulative_hazard plot_interaction plot_tau_sensitivity"),
-        (public(colon_fit.wald_test()), "statistic df pvalue summary summary_frame"),
-        (public(colon_fit.wald_test_terms()), "table summary summary_frame"),
-        (public(family), "summary_frame summary conf_int plot global_pvalue local_level "
-         "critical_values conf_region params bse tvalues pvalues model"),
-        (public(family.conf_region("rx")), "contains center cov critical_value"),
-        (public(colon_fit.equivalence_test(9)), "summary_frame summary plot"),
         (public(simulation.Scenario),
          "from_pilot tau n rmst censoring_rates sample with_n"),
-    ]  # fmt: skip
-    for names, promised in expected:
+    ]:  # fmt: skip
         assert set(names) == set(promised.split())

@@ -24,16 +24,9 @@ _TOLERATED = 0.25
 
 
 def too_few_events(
-    procedure: Procedure,
-    information: Information,
-    labels: Sequence[str],
-    one_sided: bool,
-    lost: bool,
+    procedure: Procedure, information: Information, labels: Sequence[str], one_sided: bool
 ) -> list[RMSTWarning]:
-    """Warn if the method is likely to miss its level for this family.
-
-    `lost` says that the estimates are times lost, and not RMSTs.
-    """
+    """Warn if the method is likely to miss its level for this family."""
     method, causes = procedure.scaled.method, len(labels) // len(information.size)
     events, involved = information.events, procedure.family.involved
     if method == "permutation":
@@ -47,7 +40,7 @@ def too_few_events(
         # A time lost is as skewed as a count if events are rare, and less if they are
         # common. Its logarithm, once studentized, is nearly symmetric.
         skew = np.maximum(1 - events / information.size.repeat(causes), 0)
-        skew *= procedure.scaled.scale != ("ratio" if lost else "loss-ratio")
+        skew *= not (procedure.scaled.logarithmic and procedure.scaled.less_is_better)
         events = np.minimum(events, information.clusters.repeat(causes))
         if _excess_error(procedure, events, skew, one_sided) <= _TOLERATED:
             return []

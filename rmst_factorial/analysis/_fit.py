@@ -129,7 +129,6 @@ class Fit:
             self.information if tau is None else Information.of(self.sample, tau),
             self.layout.parameters,
             one_sided or procedure.alternative != "two-sided",
-            self.sample.lost,
         )
 
     def test_one(

@@ -45,7 +45,8 @@ class Population:
     def differences(self, covariates: Floats, mass: Floats) -> Floats:
         """The standardized difference of each column's mean from the population's."""
         shift = mass @ (covariates - self.means) / mass.sum()
-        return shift / np.where(self.varies, self.spreads, np.inf)
+        shift /= np.where(self.varies, self.spreads, np.inf)
+        return np.where(np.abs(shift) < _COLLINEAR, 0, shift)
 
     def obstacle(
         self, covariates: Floats, mass: Floats, size: int, names: Sequence[str]

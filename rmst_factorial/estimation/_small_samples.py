@@ -78,9 +78,7 @@ def small_samples(
 ) -> list[RMSTWarning]:
     """Warn of too few events or clusters for `method`, and of poor overlap."""
     information = Information.of(sample)
-    weighted = (
-        sample.complications and (sample.rows[0].weights != sample.rows[0].weights[0]).any()
-    )
+    weighted = sample.complications and any(np.ptp(x.weights) for x in sample.rows)
     found: list[RMSTWarning] = []
     if few := _below(parameters or labels, information.events, _EVENTS[method]):
         kind = "effective events" if weighted else "events"

@@ -105,15 +105,15 @@ def test_the_asymptotic_band_against_simulated_normal_vectors(scale):
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_default_grid_starts_with_ten_events_and_ends_at_tau(colon, colon_fit):
+def test_the_default_grid_starts_with_enough_events_and_ends_at_tau(colon, colon_fit):
     taus = colon_fit.tau_band(factor="rx").summary_frame()["tau"].unique()
-    tenth = (
+    fifteenth = (
         colon.query("event == 1")
         .groupby(["rx", "sex"], observed=True)["time"]
-        .apply(lambda t: np.sort(t)[9])
+        .apply(lambda t: np.sort(t)[14])
     )
     assert (len(taus), taus[-1]) == (40, 1825)
-    assert 0 < taus[0] - tenth.max() <= 1825 / 200
+    assert 0 < taus[0] - fifteenth.max() <= 1825 / 200
 
 
 def test_horizons_that_are_too_early_or_too_late_warn(colon_fit):
