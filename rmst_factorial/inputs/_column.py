@@ -33,7 +33,8 @@ class Column:
     Text is held as a Categorical of trimmed, non-empty strings. `order` has the labels
     of the levels if the user declared them, through a Categorical or ``C()``, and
     `reference` the level that ``Treatment()`` names. `dtype` is that of the user's
-    Categorical, and `inputs` are the columns that an expression has read.
+    Categorical, and `inputs` are the columns that an expression has read. `blank` marks
+    the missing values that were empty text, if there are any.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Column:
     reference: Any = None
     dtype: pd.CategoricalDtype | None = None
     inputs: tuple["Column", ...] = ()
+    blank: Bools | None = None
 
     @classmethod
     def read(cls, name: str, data: Any) -> Self:
@@ -50,12 +52,12 @@ class Column:
         if isinstance(series.dtype, pd.SparseDtype):
             series = series.sparse.to_dense()
         if isinstance(series.dtype, pd.CategoricalDtype):
-            items = _trimmed(series.cat.categories)
-            values = _from_codes(series.cat.codes.to_numpy(), items, series.cat.ordered)
+            codes, items = series.cat.codes.to_numpy(), _trimmed(series.cat.categories)
+            values = _from_codes(codes, items, series.cat.ordered)
             order = tuple(dict.fromkeys(filter(None, _labels(items))))
             levels = _from_codes(np.arange(len(items)), items).dropna().drop_duplicates()
             dtype = pd.CategoricalDtype(np.asarray(levels), series.cat.ordered)
-            return cls(name, values, order, dtype=dtype)
+            return cls(name, values, order, dtype=dtype, blank=_blank(codes, items))
         if series.dtype.kind in "biufmM":
             return cls(name, _widened(series))
         try:
@@ -65,7 +67,8 @@ class Column:
                 f"{name!r} holds values that are neither numbers nor labels ({error}). "
                 "Give one number or label for each subject, and several factors as a frame."
             ) from error
-        return cls(name, _from_codes(codes, _trimmed(uniques)))
+        items = _trimmed(uniques)
+        return cls(name, _from_codes(codes, items), blank=_blank(codes, items))
 
     @property
     def is_text(self) -> bool:
@@ -104,10 +107,13 @@ class Column:
             return self
         values = self.values.iloc[rows].reset_index(drop=True)
         inputs = tuple(
-            replace(x, values=values) if x.values is self.values else x.take(rows)
+            replace(x, values=values, blank=None)
+            if x.values is self.values
+            else x.take(rows)
             for x in self.inputs
         )
-        return replace(self, values=values, inputs=inputs)
+        blank = None if self.blank is None else self.blank[rows]
+        return replace(self, values=values, inputs=inputs, blank=blank)
 
     def parsed(self) -> Self:
         """Turn text into numbers if all of it is numbers."""
@@ -175,6 +181,13 @@ def holds_text(value: object) -> bool:
     return pd.api.types.infer_dtype(values, skipna=True) == "string"
 
 
+def tidy(text: str | bytes) -> str:
+    """Trim a text, and decode the bytes that pandas.read_sas gives."""
+    return label(
+        text.decode(errors="backslashreplace") if isinstance(text, bytes) else text
+    )
+
+
 def is_lazy(value: object) -> bool:
     """Whether `value` comes from ``pandas.col`` or ``polars.col``."""
     return type(value).__name__ in ("Expr", "Expression")
@@ -233,12 +246,13 @@ def _trimmed(distinct: pd.Index) -> list[Any]:
         texts = distinct.to_numpy().tolist()
         if "".join(texts).isascii():  # The usual case, and far quicker.
             return [text.strip() or None for text in texts]
-    items = [  # pandas.read_sas gives bytes.
-        item.decode(errors="backslashreplace") if isinstance(item, bytes) else item
-        for item in distinct.array
-    ]
-    items = [0.0 if isinstance(x, float) and x == _SAS_ZERO else x for x in items]
-    return [(label(item) or None) if isinstance(item, str) else item for item in items]
+    items = [0.0 if isinstance(x, float) and x == _SAS_ZERO else x for x in distinct.array]
+    return [(tidy(x) or None) if isinstance(x, str | bytes) else x for x in items]
+
+
+def _blank(codes: Ints, trimmed: list[Any]) -> Bools | None:
+    empty = [code for code, item in enumerate(trimmed) if item is None]
+    return np.isin(codes, empty) if empty else None
 
 
 def _labels(trimmed: Iterable[object]) -> list[str | None]:

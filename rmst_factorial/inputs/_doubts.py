@@ -56,7 +56,9 @@ def misspellings(column: pd.Series, sought: list[str], code: str) -> list[DataWa
         DataWarning(
             f"{code!r} looks for {listing(sought)}, but {column.name!r} holds only "
             f"{listing(texts)}.",
-            "Check the spelling.",
+            "Missing values are found with .isna()."
+            if "" in sought
+            else "Check the spelling.",
         )
     ]
 
@@ -123,13 +125,15 @@ def censoring_flag(event: Column, events: Bools, usage: str) -> list[DataWarning
 
 
 def lopsided_drop(events: Bools, known: Bools, kept: Bools) -> list[DataWarning]:
-    """Warn if the rows that are not `kept` hold nearly all of one kind of outcome.
+    """Warn if the rows that are not `kept` hold most of one kind of outcome.
 
     A row whose event is not `known` may well be a censored one, left blank.
     """
     for lost, others in ((~events, events), (events, ~events & known)):
         gone, total = int((lost & ~kept).sum()), int(lost.sum())
-        if gone >= max(3, 0.9 * total) and 2 * (others & kept).sum() > others.sum():
+        share, rest = gone / max(total, 1), (others & ~kept).sum() / max(others.sum(), 1)
+        nearly_all = gone >= 3 and share >= 0.9 and rest < 0.5
+        if others.any() and (nearly_all or (gone >= 20 and share - rest >= 0.5)):
             kind = "with an event" if lost is events else "without a recorded event"
             return [
                 DataWarning(

@@ -23,6 +23,7 @@ from ._formula import (
     shown,
     undefined,
 )
+from ._operands import BlankSoughtError
 from ._operations import Operations
 from ._table import Table
 
@@ -91,19 +92,21 @@ class _Expression(ast.NodeTransformer):
         self._evaluator.warnings += operations.warnings
         return replace(column, inputs=tuple(operations.inputs))
 
-    def run(self, cut: bool) -> tuple[Any, Operations]:
+    def run(self, cut: bool, blanks: bool = False) -> tuple[Any, Operations]:
         """Evaluate to whatever the expression gives."""
         table, scope = self._table, self._scope
         columns = {key: table.column(name, cut) for key, name in self.columns.items()}
         outside = any(isinstance(x, pd.Series | pd.DataFrame) for x in scope.values())
         index = table.labels if cut else table.index
-        do = Operations(self._code, index, table.has_index or not outside)
+        do = Operations(self._code, index, table.has_index or not outside, blanks)
         do.inputs += columns.values()
         scope = scope | {key: do.offer(column, index) for key, column in columns.items()}
         code = compile(ast.fix_missing_locations(ast.Expression(self.tree)), "", "eval")
         try:
             with np.errstate(all="ignore"):
                 return eval(code, scope | {"__do": do, "__name__": __name__}), do
+        except BlankSoughtError:
+            return self.run(cut, blanks=True)
         except Exception as error:
             raise cannot_evaluate(self._code, error) from error
 

@@ -12,14 +12,21 @@ from .._common.checks import listing
 from .._common.warnings import DataWarning
 from ._column import Column, holds_text, is_vector
 from ._doubts import misspellings
+from ._sought import has_blank, keys_of
 from ._table import by_label
+
+
+class BlankSoughtError(Exception):
+    """The expression gives empty text a meaning, so it must run with the blanks kept."""
 
 
 class Operands:
     """The columns of the expression `code`, whose rows have the labels `index`."""
 
-    def __init__(self, code: str, index: pd.Index, labelled: bool) -> None:
+    def __init__(self, code: str, index: pd.Index, labelled: bool, blanks: bool) -> None:
         self.code, self.index = code, index
+        self.blanks = blanks  # Whether empty text is a value, and not missing.
+        self._has_blanks = False
         self.labelled = labelled  # Otherwise the rows go by position alone.
         self.inputs: list[Column] = []
         self.warnings: list[DataWarning] = []
@@ -28,11 +35,24 @@ class Operands:
     def offer(self, column: Column, index: pd.Index) -> pd.Series:
         """Hand a column over, as numbers if it can be. Its text is kept for later."""
         given = column.as_given().set_axis(index).rename(column.name)
-        if (parsed := column.parsed()).is_text or getattr(given.dtype, "ordered", False):
-            return given
-        series = parsed.values.set_axis(index).rename(column.name)
+        self._has_blanks |= column.blank is not None
+        if self.blanks and column.blank is not None:
+            if ordered := getattr(given.dtype, "ordered", False):
+                given = given.cat.set_categories(["", *given.cat.categories])
+            series = given = (given if ordered else given.astype(object)).mask(
+                column.blank, ""
+            )
+        elif (parsed := column.parsed()).is_text or getattr(given.dtype, "ordered", False):
+            series = given
+        else:
+            series = parsed.values.set_axis(index).rename(column.name)
         self._given[id(series)] = series, given
         return series
+
+    def seek(self, sought: Any) -> None:
+        """Start again if empty text is sought, and has been read as missing."""
+        if self._has_blanks and not self.blanks and has_blank(sought):
+            raise BlankSoughtError
 
     def outside(self, value: Any, name: str) -> Any:
         """Clean a Series of the caller's as a column. It keeps its own index."""
@@ -73,6 +93,22 @@ class Operands:
             ]
         return [as_numbers(value) for value in values]
 
+    def addends(self, *values: Any) -> list[Any]:
+        """Like `alike`, but text that the expression itself has made is joined."""
+        given = [*map(self.as_given, values)]
+        if all(map(holds_text, given)) and any(id(x) not in self._given for x in values):
+            return [x.astype(object) for x in given]
+        addends = self.alike(*values)
+        if all(map(holds_text, given)) and not any(map(holds_text, addends)):
+            self.warnings.append(
+                DataWarning(
+                    f"In {self.code!r}, {listing([x.name for x in given])} hold numbers "
+                    "written as text, which are added as numbers.",
+                    "Convert them with pd.to_numeric, or join them with .str.cat().",
+                )
+            )
+        return addends
+
     def to_meet(
         self, value: Any, other: Any, strict: bool = True, spelling: bool = True
     ) -> Any:
@@ -82,7 +118,7 @@ class Operands:
             return pd.Timestamp(value) if dated else value
         if isinstance(other, pd.Series | pd.Index):
             other, spelling = other[other.notna()].array[:1], False
-        items = [*other] if pd.api.types.is_list_like(other) else [other]
+        items = keys_of(other)
         texts = [item for item in items if isinstance(item, str)]
         numeric = any(isinstance(x, Number | np.bool_) and pd.notna(x) for x in items)
         if texts and not numeric:

@@ -14,6 +14,7 @@ import pandas as pd
 from .._common.warnings import DataWarning
 from ._column import holds_text, is_vector
 from ._operands import Operands, as_numbers
+from ._sought import keys_of, respelled
 
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 _LOGIC = ("and_", "or_", "xor", "invert")
@@ -47,6 +48,14 @@ class Operations(Operands):
 
     def if_known(self, result: Any, *values: Any) -> Any:
         """Return a result unless a single value that it rests on is missing."""
+        self.seek(
+            [
+                x
+                for value in values
+                if isinstance(value, str | tuple | list | set)
+                for x in keys_of(value)
+            ]
+        )
         return pd.NA if any(pd.isna(value) is True for value in values) else result
 
     def operate(self, name: str, *values: Any) -> Any:
@@ -58,12 +67,18 @@ class Operations(Operands):
             return function(*values)
         if name in _LOGIC:
             return self.together(partial(_logic, function), *values)
-        read = self.alike if name == "add" else lambda *x: map(as_numbers, x)
+        read = self.addends if name == "add" else lambda *x: map(as_numbers, x)
         return self.together(lambda *x: function(*read(*x)), *values)
 
     def call(self, function: Any, /, *args: Any, **named: Any) -> Any:
         """Call a function or a method."""
         name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
+        self.seek("" if name == "len" else None)
+        if type(owner).__name__ == "StringMethods":
+            if name == "decode":
+                raise ValueError("bytes are already read as text, so leave decode() out")
+            args = tuple(map(self.as_given, args))
+            named = {key: self.as_given(value) for key, value in named.items()}
         if is_vector(owner):
             function, args = getattr(type(owner), name), (owner, *args)
         if (getattr(function, "__module__", "") or "numpy").split(".")[0] not in _LIBRARIES:
@@ -97,6 +112,14 @@ class Operations(Operands):
             test = self.together(lambda _, test: self._truth(test), column, other)
             args[1] = test.fillna(False).astype(bool)
             return _unknown_at(function(*args, **named), test.isna())
+        if name in ("isin", "map", "replace") and not named.get("regex"):
+            lookup = name != "isin" and isinstance(other, pd.Series)
+            self.seek(other.index if lookup else other)
+            other = respelled(other, self.as_given(column), lookup)
+            if args[1:]:
+                args[1] = other
+            elif named:
+                named[next(iter(named))] = other
         if name in ("isin", "map", "replace", "fillna"):
             keys = other.index if name == "map" and isinstance(other, pd.Series) else other
             args[0] = self.to_meet(column, keys, strict=name in ("isin", "map"))
@@ -145,6 +168,12 @@ class Operations(Operands):
         self.warnings.append(DataWarning(f"In {self.code!r}, {text}.", advice))
 
     def _compare(self, function: Any, left: Any, right: Any) -> Any:
+        if isinstance(left, str | bytes):
+            self.seek(left)
+            left = respelled(left, self.as_given(right)) if is_vector(right) else left
+        if isinstance(right, str | bytes):
+            self.seek(right)
+            right = respelled(right, self.as_given(left))
         if not isinstance(left, pd.Series) and not isinstance(right, pd.Series):
             known = self.if_known(True, left, right)
             return function(left, right) if known is True else known

@@ -263,6 +263,71 @@ def test_a_missing_value_is_not_turned_into_a_known_one(code):
     assert read(code, SMALL, **names) == (IS_TWO, ())
 
 
+TEXTS = pd.DataFrame(
+    {
+        "row": range(6),
+        "a": [1, 2, 1, 2, 0, 3],
+        "s": list("121203"),
+        "t": list("212130"),
+        "w": ["x", "", "y", "", "x", "y"],
+        "padded": ["Obs ", "Lev ", "", "Obs ", "Lev 5", "Lev 5"],
+        "raw": [b"x", b"", b"y", b"y", b"x", b""],
+    },
+    index=[3, 5, 4, 0, 1, 2],
+)
+
+
+@pytest.mark.parametrize("dtype", [object, "category"])
+@pytest.mark.parametrize(
+    "code",
+    [
+        "a.astype(str) + (3 - a).astype(str)",
+        "s.astype(str) + t.astype(str)",
+        "s.str[0] + t.str[0]",
+        "s.str.cat(t)",
+        "s.str.cat(others=t, sep='-')",
+        "w != ''",
+        "'' == w.str.upper()",
+        "(a > 0) & w.eq('')",
+        "w.str.len() > 0",
+        "w.astype(str).replace('', 'none')",
+        "w.isin(['', 'y'])",
+        "np.isin(w, ['', 'y'])",
+        "w.map({'': 'none', 'x': 'some', 'y': 'some'})",
+        "w.map(lookup)",
+        "[v in ('', 'y') for v in w]",
+        "(padded == 'Obs ') | (padded == '')",
+        "padded.isin(values=['Obs ', ''])",
+        "padded.map({'Obs ': 0, 'Lev ': 1, 'Lev 5': 1})",
+        "padded.str[2:4].isin(['v ', 'v', ''])",
+        "raw == b''",
+        "raw.map({b'x': 1, b'y': 2})",
+    ],
+)
+def test_text_is_joined_and_found_as_in_pandas(code, dtype):
+    data = TEXTS.astype(dict.fromkeys(["s", "t", "w", "padded", "raw"], dtype))
+    lookup = pd.Series({"": 0, "x": 1, "y": 1})
+    expected = written(eval(code, {"np": np, "lookup": lookup, **TEXTS}))
+    assert read(code, data, lookup=lookup)[0] == expected
+
+
+def test_empty_text_that_is_not_sought_is_missing():
+    assert sorted(read("w == 'x'", TEXTS)[0]) == [0, 2, 4, 5]
+    data = TEXTS.assign(w=["x", "", None, "", "x", "y"])
+    assert read("w != ''", data)[0] == written([True, False, None, False, True, True])
+
+
+def test_columns_of_digits_are_added_with_a_warning():
+    levels, [warning] = read("s + s", TEXTS)
+    assert levels == written(2 * TEXTS.a)
+    assert "added as numbers" in str(warning)
+
+
+def test_keys_that_differ_only_in_spaces_are_refused():
+    with pytest.raises(ValueError, match="spaces around text are ignored"):
+        read("padded.map({'Obs': 0, 'Obs ': 1})", TEXTS)
+
+
 def test_a_number_in_a_logical_operation_stays_missing():
     assert sorted(read("(row >= 0) & (x * 3)", SMALL)[0]) == [0, 1, 2, 4, 5]
 

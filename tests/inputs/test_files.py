@@ -86,6 +86,7 @@ def test_repeated_subjects_warn(name):
         ({"time": CLEAN.time.where(CLEAN.event == 1)}, "without a recorded event"),
         ({"event": CLEAN.event.where(CLEAN.event == 1)}, "without a recorded event"),
         ({"a": CLEAN.a.where((CLEAN.event == 0) | (ROWS % 20 == 0))}, "with an event"),
+        ({"a": CLEAN.a.where((CLEAN.event == 0) | (ROWS % 5 == 0))}, "with an event"),
     ],
 )
 def test_dropping_nearly_all_of_one_outcome_warns(columns, message):
