@@ -48,6 +48,10 @@ def test_splitting_the_follow_up_changes_nothing(subjects, covariates, weights):
     whole, split = (fit(data, **options) for data in (subjects, in_stretches(subjects)))
     assert_allclose(split.params, whole.params, rtol=1e-10)
     assert_allclose(split.cov_params(), whole.cov_params(), rtol=1e-8, atol=1e-14)
+    assert split.cells["n"].sum() == len(subjects)
+    assert (
+        split.report().to_frame()["Events/n"].equals(whole.report().to_frame()["Events/n"])
+    )
     first, second = (
         x.multiple_comparisons(factor="a", average="proportional").conf_int()
         for x in (whole, split)

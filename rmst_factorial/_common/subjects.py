@@ -38,6 +38,11 @@ class Subjects:
         counts = np.ones(len(self.time), np.int64) if self.counts is None else self.counts
         return counts if self.repeats is None else counts * ~self.repeats
 
+    @property
+    def cell_sizes(self) -> Ints:
+        """The number of subjects in each cell."""
+        return np.bincount(self.cell, self.heads).astype(np.int64)
+
     def take(self, rows: Ints | Bools) -> Self:
         """Keep some rows."""
         arrays = {field.name: getattr(self, field.name) for field in fields(self)}

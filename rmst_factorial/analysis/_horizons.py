@@ -43,9 +43,13 @@ _MAX_NORMAL = 3000
 
 @dataclass(frozen=True)
 class BandResult:
-    """A request with its answer at ascending horizons."""
+    """A request with its answer at ascending horizons.
+
+    `at_end` is the fit as it would be with tau at the last horizon, for the caveats.
+    """
 
     fit: Fit
+    at_end: Fit
     request: Request
     taus: Sequence[float]
     statistics: BandStatistics
@@ -123,7 +127,23 @@ def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> Ban
     warnings += early or fit.doubts(procedures[0], tau=first)
     if taus is None and len(grid) == 1:
         warnings += _tau_alone(fit, request)
-    return BandResult(fit, request, grid, statistics, [*omissions(request), *warnings])
+    at_end = _ending_at(fit, sample, replicates[-1])
+    return BandResult(
+        fit, at_end, request, grid, statistics, [*omissions(request), *warnings]
+    )
+
+
+def _ending_at(fit: Fit, sample: Sample, replicates: Replicates | None) -> Fit:
+    """The fit of `sample`, less the warnings on follow-up that `_up_to` replaces."""
+    if sample is fit.sample:
+        return fit
+    return replace(
+        fit,
+        dataset=replace(fit.dataset, tau=sample.tau),
+        sample=sample,
+        replicates=replicates,
+        warnings=[w for w in fit.warnings if not isinstance(w, FollowUpWarning)],
+    )
 
 
 def _require_rank_one(fit: Fit, request: Request, purpose: str) -> None:
@@ -131,10 +151,10 @@ def _require_rank_one(fit: Fit, request: Request, purpose: str) -> None:
 
 
 def _up_to(fit: Fit, tau: float) -> tuple[Sample, list[RMSTWarning]]:
-    """The sample up to another horizon, and the warnings that the fit has not given."""
+    """The sample up to another horizon, and its own warnings on follow-up."""
     dataset = fit.dataset
-    if tau <= dataset.tau:
-        return fit.sample if tau == dataset.tau else fit.sample.at(tau), []
+    if tau == dataset.tau:
+        return fit.sample, []
     sample = fit.sample.at(tau)
     require_unbroken_curves(sample, fit.layout.labels, dataset.landmark or 0.0)
     found = fit_warnings(sample, fit.layout, fit.method, dataset.unit, dataset.landmark)

@@ -11,7 +11,6 @@ from .._common.checks import counted, listing
 from .._common.warnings import RMSTWarning, caveat
 from ..analysis import BandResult, FamilyResult
 from ..design import interactions_under
-from ..inference import UndefinedRatioError
 from . import _averages, _numbers, _wording
 from ._labels import Labels
 from ._wording import Result
@@ -46,7 +45,8 @@ def for_reader(result: Result, words: Labels) -> list[str]:
 
 
 def _warnings(results: Sequence[Result]) -> list[RMSTWarning]:
-    return [*results[0].fit.warnings, *(w for result in results for w in result.warnings)]
+    fit = results[0].at_end if isinstance(results[0], BandResult) else results[0].fit
+    return [*fit.warnings, *(w for result in results for w in result.warnings)]
 
 
 def _cautions(result: Result, words: Labels | None) -> Iterator[Caution]:
@@ -110,15 +110,11 @@ def _interaction_tests(result: FamilyResult) -> tuple[FamilyResult | None, Bools
 
 
 def _band_interaction(result: BandResult, words: Labels | None) -> Iterator[Caution]:
-    fit = result.fit
+    fit = result.at_end
     if not any(hypothesis.averaged for hypothesis in result.request.family.hypotheses):
         return
-    try:
-        at_tau = fit.test(result.request)
-    except UndefinedRatioError:  # The band may begin after the fit's tau.
-        return
-    when = f" with the horizon at {_wording.moment(fit, fit.dataset.tau)}"
-    yield from _interaction(at_tau, words, when)
+    when = f" at the last horizon, {_wording.moment(fit, fit.dataset.tau)}"
+    yield from _interaction(fit.test(result.request), words, when)
 
 
 def _about_decisions(result: FamilyResult, words: Labels | None) -> Iterator[Caution]:

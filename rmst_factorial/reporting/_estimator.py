@@ -113,14 +113,17 @@ def _counts(fit: Fit, words: Labels | None) -> str:
 
 
 def _clusters(fit: Fit, words: Labels | None) -> str:
-    cluster = fit.dataset.subjects.cluster
+    cluster, repeats = (
+        fit.dataset.subjects.cluster,
+        fit.dataset.subjects.repeats is not None,
+    )
     if cluster is None:
         return ""
     return (
         f"The observations form {counted(int(cluster.max()) + 1, 'cluster')}"
         f"{_column(fit, words, 'cluster')}. Intervals and tests allow for dependence "
         "within a cluster."
-    )
+    ) + " A subject with several rows counts once in a group's n." * repeats
 
 
 def _column(fit: Fit, words: Labels | None, option: str) -> str:

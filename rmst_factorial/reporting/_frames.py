@@ -20,7 +20,7 @@ def cell_frame(fit: Fit) -> pd.DataFrame:
         return np.repeat(values, sample.causes)
 
     columns = {
-        "n": by_cell([cell.size for cell in sample.cells]),
+        "n": by_cell(fit.dataset.subjects.cell_sizes),
         "events": sample.events(),
         "at_risk": by_cell(
             [cell.at_risk(np.array([sample.tau]))[0] for cell in sample.cells]

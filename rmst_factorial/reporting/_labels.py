@@ -39,7 +39,7 @@ class Labels:
         self._names = [*layout.names, *extra]
         self._aliases = [*(layout.aliases if distinct else layout.names), *extra]
         self._known = [*layout.levels, *([layout.causes] if extra else [])]
-        self._factors = list(self._aliases)
+        self._factors = [re.sub(r"^I\(([^()]*)\)$", r"\1", name) for name in self._aliases]
         self._levels = [list(levels) for levels in self._known]
         self._others = {name: _plain(name) for name in others}
         if labels is not None:
@@ -53,12 +53,23 @@ class Labels:
         return cls(fit.layout, labels, [*terms, *columns])
 
     def factor(self, factor: int) -> str:
-        """The name of a factor, without any ``C(...)`` around it."""
+        """The name of a factor, without any ``C(...)`` or ``I(...)`` around it."""
         return self._factors[factor]
 
-    def term(self, factors: Sequence[int], separator: str = " × ") -> str:
-        """The name of a term, or a list of factors."""
-        return separator.join(map(self.factor, factors))
+    def factors(self, factors: Sequence[int]) -> str:
+        """A list of factors."""
+        return ", ".join(map(self.factor, factors))
+
+    def term(self, factors: Sequence[int]) -> str:
+        """The name of a term. Factors that occur only together have no interaction."""
+        units = dict.fromkeys(self._layout.units[factor] for factor in factors)
+        pattern = "({} combined)" if len(units) > 1 else "{} combined"
+        return " × ".join(
+            pattern.format(" and ".join(map(self.factor, unit)))
+            if len(unit) > 1
+            else self.factor(*unit)
+            for unit in units
+        )
 
     def bare_level(self, factor: int, level: int) -> str:
         """A level, for a place where its factor is already named."""

@@ -73,5 +73,9 @@ def horizons(taus: Sequence[float]) -> list[str]:
 
 
 def percent(share: float) -> str:
-    """Write a confidence level."""
-    return f"{100 * share:.10g}%"
+    """Write a level. One that does not end, such as 1 - 0.05 / 3, is rounded."""
+    text = f"{100 * share:.10g}"
+    if len(text.replace(".", "").lstrip("0")) > 8:
+        decimals = max(2, 1 - math.floor(math.log10(100 * min(share, 1 - share))))
+        text = f"{100 * share:.{decimals}f}"
+    return f"{text}%"

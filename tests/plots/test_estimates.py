@@ -163,3 +163,17 @@ def test_balance(trial, colon_fit):
     assert_allclose(np.transpose(after)[0], 0, atol=1e-8)
     with pytest.raises(ValueError, match="no covariates"):
         colon_fit.plot_balance()
+
+
+@pytest.mark.parametrize(
+    ("options", "ending"),
+    [
+        ({}, "0.05."),
+        ({"scale": "ratio"}, "0.05."),
+        ({"value": -100}, "0.05, against the null value −100."),
+        ({"value": [0, 50]}, "0.05, against each row's own null value."),
+    ],
+)
+def test_a_forest_plot_says_what_is_significant(colon_fit, options, ending):
+    figure = colon_fit.multiple_comparisons("dunnett", factor="rx", **options).plot()
+    assert f"significant at alpha = {ending}" in " ".join(words(figure).split())

@@ -105,6 +105,13 @@ def test_axes_with_panels_can_be_cleared_and_used_again(trial):
     assert "Survival" not in words(figure)
 
 
+def test_a_second_plot_on_the_same_axes_warns(trial):
+    ax = pyplot.subplots(figsize=(7, 6))[1]
+    trial.plot_survival(ax)
+    with pytest.warns(UserWarning, match="describe only the new one"):
+        trial.plot_survival(ax)
+
+
 def test_too_little_room_warns(trial):
     figure = trial.plot_survival(pyplot.subplots(figsize=(2, 1.5))[1])
     with pytest.warns(UserWarning, match="Make the figure larger"):

@@ -83,7 +83,10 @@ def test_latex_has_a_caption_and_a_label(report, family):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles_and_fits_the_page(report, colon_fit, tmp_path):
-    others = colon_fit, colon_fit.equivalence_test(100, factor="rx")
+    others = [colon_fit, colon_fit.equivalence_test(100, factor="rx")] + [
+        colon_fit.equivalence_test([100, 120, 130.5, 140], factor="rx", by="sex", kind=kind)
+        for kind in ("equivalence", "noninferiority")
+    ]
     body = "".join(r.as_latex() for r in (report, *(x.report() for x in others)))
     head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "t.tex").write_text(head + body + r"\end{document}", encoding="utf-8")

@@ -316,3 +316,39 @@ def test_a_limit_is_not_rounded_onto_the_null_value():
 def test_bad_options(colon_fit, options, error, message):
     with pytest.raises(error, match=message):
         colon_fit.report(**options)
+
+
+def test_factors_that_occur_only_together_are_not_called_an_interaction():
+    data = synthetic(a="xy", b="uv", c="pq")
+    terms = fit(data, "(a:b) * I(c == 'p')").wald_test_terms().report().to_frame()["Term"]
+    assert sorted(terms) == [
+        "(a and b combined) × c == 'p'",
+        "a and b combined",
+        "c == 'p'",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [(1 - 0.05 / 3, "98.33%"), (0.99375, "99.375%"), (1 - 1e-4 / 3, "99.9967%")],
+)
+def test_a_level_that_does_not_end_is_rounded(share, text):
+    assert _numbers.percent(share) == text
+
+
+def test_the_caveats_of_a_band_are_those_of_its_last_horizon():
+    # Up to time 5 all cells are alike. Then one cell fails, and another's follow-up ends.
+    early = np.linspace(0.1, 4, 30)
+    late = {("x", "u"): 5.5, ("x", "v"): 20, ("y", "u"): 20, ("y", "v"): 8}
+    data = pd.concat(
+        pd.DataFrame({"time": np.append(early, [end] * 30), "a": a, "b": b})
+        for (a, b), end in late.items()
+    )
+    data["event"] = data.time < 6
+    with quiet():
+        for tau in (5, 10):
+            for last in (5, 10):
+                band = fit(data, "a * b", tau=tau).tau_band(factor="a", taus=[3, last])
+                text = prose(band.report())
+                assert ("interaction at the last horizon" in text) == (last == 10)
+                assert text.count("ollow-up ends") == (last == 10)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._common.arrays import Floats
 from ..._common.checks import counted
+from ..._common.warnings import RMSTWarning, emit
 from ._board import Board, Place
 from ._panel import Panel
 
@@ -23,6 +24,12 @@ MAX_PANELS = 36
 
 _MAX_INCHES = 200
 _ENLARGEMENTS = 8
+
+_OVERLAID = RMSTWarning(
+    "These axes already hold a plot. Its lines remain, but the legend, the numbers and "
+    "the note describe only the new one.",
+    "Give each plot its own axes, or call ax.clear() first.",
+)
 
 
 class Canvas:
@@ -55,6 +62,8 @@ class Canvas:
         for each in self.axes:
             if isinstance(place := each.get_axes_locator(), Place):
                 place.board.retire()
+                if any(line.get_gid() in ("curve", "estimate") for line in each.lines):
+                    emit([_OVERLAID])
         self._shared = len(self.axes) < panels
         self.axes += [_beside(self.axes[0]) for _ in range(panels - len(self.axes))]
 

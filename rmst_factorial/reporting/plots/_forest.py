@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -106,7 +107,20 @@ def _explain(result: FamilyResult, words: Labels) -> list[str]:
     ]
     if _wording.tested(result).any():
         claim = f"{_claims.name(margins).lower()} shown" if margins else "significant"
-        notes.append(f"Filled: {claim} at alpha = {statistics.alpha:g}.")
+        against = "" if margins else _null_values(result)
+        notes.append(f"Filled: {claim} at alpha = {statistics.alpha:g}{against}.")
     if margins:
         notes.append("Dashed: margin.")
     return [*notes, _notes.direction(fit, statistics.scale)]
+
+
+def _null_values(result: FamilyResult) -> str:
+    """Say what is tested, unless that is the absence of any difference."""
+    values = np.unique(
+        np.concatenate(list(compress(result.values, _wording.tested(result))))
+    )
+    if len(values) > 1:
+        return ", against each row's own null value"
+    if values[0] == result.ratio:
+        return ""
+    return f", against the null value {with_minus(f'{values[0]:.10g}')}"

@@ -51,7 +51,7 @@ def plot_interaction(
     canvas, panels = Canvas(ax, len(causes), 3.8, width), []
     for axes, which in zip(canvas.axes, causes, strict=True):
         title = words.cause(which) if layout.causes else ""
-        panel, handles = Panel(axes, words.term(along, ", "), quantity, title), []
+        panel, handles = Panel(axes, words.factors(along), quantity, title), []
         for index, key in enumerate(keys):
             members = [cell for cell, trace in enumerate(traces) if trace == key]
             at = np.array([ticks.index(positions[cell]) for cell in members])
@@ -67,7 +67,7 @@ def plot_interaction(
         panel.limit("y", *span(numbers[:, :, which]))
         panel.x.as_names(range(len(ticks)), names)
         if others:
-            panel.legend(handles, entries, words.term(others, ", "))
+            panel.legend(handles, entries, words.factors(others))
         panels.append(panel)
     note = (
         f"Estimates {_wording.window(fit)}, with "

@@ -69,9 +69,10 @@ def data(result: Result, words: Labels, counts: bool) -> list[str]:
         end = "the horizon" if isinstance(result, BandResult) else "tau"
         since = "up" if dataset.landmark is None else "from the landmark"
         text += f" Events are counted {since} to {end}."
-        averaged = any(h.averaged for h in result.request.family.hypotheses)
-        if averaged or rows.weights is not None or rows.covariates is not None:
-            text += " Events and n are unweighted totals."
+        if rows.weights is not None or rows.covariates is not None:
+            text += " Events and n are plain counts, without the weights."
+        elif any(h.averaged for h in result.request.family.hypotheses):
+            text += " Events and n are totals of the subgroups that are averaged."
     return [text, " ".join(fact for _, fact in _estimator.facts(fit, words))]
 
 

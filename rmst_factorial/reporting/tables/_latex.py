@@ -17,7 +17,9 @@ _LINES_PER_FLOAT = 36
 _PAGE_EMS = 40.5
 _GAP_EMS = 0.8
 _FONT = rf"\footnotesize\setlength{{\tabcolsep}}{{{_GAP_EMS / 2}em}}"
-_NARROWEST_LABEL_EMS = 9
+
+#: The narrowest column of labels, before and after the figures have been stacked.
+_LABEL_EMS = {False: 9, True: 6}
 
 Rows = Sequence[Sequence[str]]
 
@@ -112,10 +114,10 @@ class _Layout:
             room, right = _PAGE_EMS - figures - _GAP_EMS * len(limits), "r" * len(limits)
             if room >= label:
                 return cls(grid, "l" + right, limits, stack)
-            if room >= _NARROWEST_LABEL_EMS:
+            if room >= _LABEL_EMS[stack]:
                 first_column = _rest_of_line(figures + 0.3, len(limits))
                 return cls(grid, first_column + right, limits, stack, room)
-        first = min(label, _NARROWEST_LABEL_EMS)
+        first = min(label, _LABEL_EMS[True])
         return cls(grid, f"p{{{first:.1f}em}}{right}", limits, True, first)
 
     def tabular(self, rows: Rows) -> str:

@@ -177,7 +177,7 @@ def _groups(result: Result, digits: int | None, estimates: Sequence[Estimates]) 
     fit, request = result.fit, result.request
     taus = result.taus if isinstance(result, BandResult) else [fit.sample.tau]
     events: list[Ints] = [fit.sample.events(tau) for tau in taus]
-    sizes = np.array([cell.size for cell in fit.sample.cells])
+    sizes = fit.dataset.subjects.cell_sizes
     if request.ratio:
         rounding = Rounding.suiting(
             np.array([e.values for e in estimates]),

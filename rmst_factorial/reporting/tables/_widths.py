@@ -22,8 +22,8 @@ def ems(text: str) -> float:
 
 
 def stacked(cell: str) -> list[str]:
-    """Break a cell before its interval, or before the second of two groups."""
-    return re.split(r" (?=\(|vs )", cell, maxsplit=1)
+    """Break a cell before its interval, or before the second of two groups or limits."""
+    return re.split(r" (?=\(|vs |to )", cell, maxsplit=1)
 
 
 def wrapped(header: str, width: float) -> list[str]:
