@@ -336,6 +336,7 @@ def test_a_level_that_does_not_end_is_rounded(share, text):
     assert _numbers.percent(share) == text
 
 
+@quiet
 def test_the_caveats_of_a_band_are_those_of_its_last_horizon():
     # Up to time 5 all cells are alike. Then one cell fails, and another's follow-up ends.
     early = np.linspace(0.1, 4, 30)
@@ -345,10 +346,9 @@ def test_the_caveats_of_a_band_are_those_of_its_last_horizon():
         for (a, b), end in late.items()
     )
     data["event"] = data.time < 6
-    with quiet():
-        for tau in (5, 10):
-            for last in (5, 10):
-                band = fit(data, "a * b", tau=tau).tau_band(factor="a", taus=[3, last])
-                text = prose(band.report())
-                assert ("interaction at the last horizon" in text) == (last == 10)
-                assert text.count("ollow-up ends") == (last == 10)
+    for tau in (5, 10):
+        for last in (5, 10):
+            band = fit(data, "a * b", tau=tau).tau_band(factor="a", taus=[3, last])
+            text = prose(band.report())
+            assert ("interaction at the last horizon" in text) == (last == 10)
+            assert text.count("ollow-up ends") == (last == 10)
