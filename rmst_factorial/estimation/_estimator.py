@@ -50,7 +50,7 @@ class WeightedRows:
         return self.rows.weights is None and self.rows.cluster is None and self.tilt is None
 
 
-class _Group:
+class Group:
     """One cell, with its rows in an order that does not depend on the user's."""
 
     def __init__(self, cell: WeightedRows, causes: int, before: float) -> None:
@@ -89,10 +89,24 @@ class _Group:
             self.totals = design * base[:, None]
 
 
+@dataclass(frozen=True)
+class Terms:
+    """What a stratum adds to the times lost and to their covariance.
+
+    With covariates, `slopes` are those of the estimates in the target means, and
+    `crossings` are the sums of the influences times the stratum's `totals`.
+    """
+
+    values: Floats
+    squares: Floats
+    slopes: Floats | None = None
+    crossings: Floats | None = None
+
+
 class Stratum:
     """Units that are resampled together, and the `cells` that their rows are in."""
 
-    def __init__(self, groups: Sequence[_Group], cells: Sequence[int]) -> None:
+    def __init__(self, groups: Sequence[Group], cells: Sequence[int]) -> None:
         self.cells = cells
         self.counts, self._units, self._sums = groups[cells[0]].counts, {}, {}
         if clusters := [x for cell in cells if (x := groups[cell].cluster) is not None]:
@@ -126,7 +140,7 @@ class Estimator:
 
     def __init__(self, cells: Sequence[WeightedRows], causes: int, before: float) -> None:
         self.causes = causes
-        self.groups = [_Group(cell, causes, before) for cell in cells]
+        self.groups = [Group(cell, causes, before) for cell in cells]
         self.greenwood = cells[0].alike
         self.adjusted = cells[0].tilt is not None
         clusters = [np.unique(g.cluster) for g in self.groups if g.cluster is not None]
@@ -144,6 +158,13 @@ class Estimator:
         width = len(self.groups) * self.causes
         return max(max(rows, units) * self.causes, width**2 if self.correlated else width)
 
+    @property
+    def summable(self) -> bool:
+        """Whether `RunningSums` can give the covariances at many horizons."""
+        return self.greenwood or not any(
+            group.cluster is not None or group.tally.delayed for group in self.groups
+        )
+
     def observed(self) -> "Resample":
         """The data as they are."""
         return self.resample([stratum.counts[:, None] for stratum in self.strata])
@@ -157,17 +178,18 @@ class Resample:
     """Some data sets, one for each column of the units' `counts`."""
 
     def __init__(self, estimator: Estimator, counts: Sequence[Floats]) -> None:
-        self._estimator, self._counts = estimator, counts
+        self._estimator, self.counts = estimator, counts
+        self.target: Floats | None = None
         if estimator.adjusted:
             pairs = list(zip(estimator.strata, counts, strict=True))
             totals = np.sum([stratum.totals.T @ k for stratum, k in pairs], axis=0)
-            self._mass, self._target = totals[0], totals[1:] / totals[0]
+            self._mass, self.target = totals[0], totals[1:] / totals[0]
             self._moments = np.sum([stratum.moments(k) for stratum, k in pairs], axis=0)
 
     def risk_sets(self, cell: int) -> RiskSets:
         """The weighted table of one cell."""
-        index = min(cell, len(self._counts) - 1)
-        counts = self._estimator.strata[index].by_row(cell, self._counts[index])
+        index = min(cell, len(self.counts) - 1)
+        counts = self._estimator.strata[index].by_row(cell, self.counts[index])
         return self._estimator.groups[cell].tally.risk_sets(counts)
 
     def losses(
@@ -179,52 +201,66 @@ class Resample:
         which then take the place of data sets. With `across` they are further estimates
         instead, varying fastest, and their covariance is the jackknife's.
         """
-        estimator = self._estimator
-        values, squares, crossings, slopes = [], [], [], []
-        for stratum, counts in zip(estimator.strata, self._counts, strict=True):
-            influences = []
-            for cell in (cell for cell in stratum.cells if cell in remaining):
-                group, copies = estimator.groups[cell], stratum.by_row(cell, counts)
-                loss = Loss(group.tally.risk_sets(copies), remaining[cell])
-                values.append(loss.values.reshape(-1, 1) if across else loss.values)
-                if estimator.greenwood and not across:
-                    squares.append(loss.greenwood())
-                    continue
-                influence = loss.influence(group.tally)
-                if across:
-                    influence = influence.reshape(len(influence), -1, 1)
-                if group.regression:
-                    change, slope = group.regression.correct(
-                        influence, copies, self._target
-                    )
-                    values[-1] = values[-1] + change
-                    slopes.append(slope)
-                influences.append(stratum.by_unit(cell, influence))
-            if influences:
-                own = (
-                    influences[0] if len(influences) == 1 else np.concatenate(influences, 1)
-                )
-                counted = own * counts[:, None]
-                squares.append(_outer_sums(counted, own))
-                if estimator.adjusted:
-                    products = stratum.totals.T @ counted.reshape(len(own), -1)
-                    crossings.append(products.reshape(-1, *own.shape[1:]))
-        losses = np.concatenate(values)
-        noise = (ROUNDING * max(float(x.max(initial=0)) for x in remaining.values())) ** 2
-        if not (estimator.correlated or across):
-            variances = np.concatenate([square[0] for square in squares])
+        terms = [
+            self._terms(stratum, counts, remaining, across)
+            for stratum, counts in zip(self._estimator.strata, self.counts, strict=True)
+            if not remaining.keys().isdisjoint(stratum.cells)
+        ]
+        longest = max(float(x.max(initial=0)) for x in remaining.values())
+        return self.combined(terms, longest, full=across)
+
+    def combined(
+        self, terms: Sequence[Terms], longest: float, *, full: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Join the strata's terms. No event costs more than the time `longest`."""
+        losses = np.concatenate([x.values for x in terms])
+        noise = (ROUNDING * longest) ** 2
+        if not (self._estimator.correlated or full):
+            variances = np.concatenate([x.squares[0] for x in terms])
             return losses, np.where(variances > noise, variances, 0)
-        matrices = _block_diagonal(squares)
-        if estimator.adjusted:
-            matrices += self._through_target(
-                np.concatenate(slopes, 1), np.concatenate(crossings, 1)
-            )
+        matrices = _block_diagonal([x.squares for x in terms])
+        if self._estimator.adjusted:
+            matrices += self._through_target(terms)
         varies = noise < np.diagonal(matrices).T
         return losses, matrices if varies.all() else matrices * (varies * varies[:, None])
 
-    def _through_target(self, slopes: Floats, crossings: Floats) -> Floats:
+    def _terms(
+        self, stratum: Stratum, counts: Floats, remaining: dict[int, Floats], across: bool
+    ) -> Terms:
+        values, influences, slopes = [], [], []
+        for cell in (cell for cell in stratum.cells if cell in remaining):
+            group, copies = self._estimator.groups[cell], stratum.by_row(cell, counts)
+            loss = Loss(group.tally.risk_sets(copies), remaining[cell])
+            if self._estimator.greenwood and not across:  # Such a stratum is one cell.
+                return Terms(loss.values, loss.greenwood())
+            value, influence = loss.values, loss.influence(group.tally)
+            if across:
+                value = value.reshape(-1, 1)
+                influence = influence.reshape(len(influence), -1, 1)
+            if group.regression and self.target is not None:
+                change, slope = group.regression.correct(influence, copies, self.target)
+                value = value + change
+                slopes.append(slope)
+            values.append(value)
+            influences.append(stratum.by_unit(cell, influence))
+        own = influences[0] if len(influences) == 1 else np.concatenate(influences, 1)
+        counted = own * counts[:, None]
+        found = np.concatenate(values), _outer_sums(counted, own)
+        if not slopes:
+            return Terms(*found)
+        crossings = stratum.totals.T @ counted.reshape(len(own), -1)
+        return Terms(
+            *found, np.concatenate(slopes, 1), crossings.reshape(-1, *own.shape[1:])
+        )
+
+    def _through_target(self, terms: Sequence[Terms]) -> Floats:
         """What the covariance gains because every unit moves the whole sample's means."""
-        centring = -(slopes * self._target[:, None]).sum(axis=0)
+        assert self.target is not None
+        slopes = np.concatenate([x.slopes for x in terms if x.slopes is not None], 1)
+        crossings = np.concatenate(
+            [x.crossings for x in terms if x.crossings is not None], 1
+        )
+        centring = -(slopes * self.target[:, None]).sum(axis=0)
         lines = np.concatenate([centring[None], slopes]) / self._mass
         moments = np.broadcast_to(self._moments, (len(lines), len(lines), lines.shape[2]))
         half = _outer_sums(lines, crossings + _outer_sums(moments, lines) / 2)

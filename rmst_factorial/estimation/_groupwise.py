@@ -4,13 +4,15 @@ A scheme for several horizons takes them all from the same draws, and returns ar
 a first axis for the horizons.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._common.arrays import Floats, Ints, blocks
 from ._area import BLOCK, rmst_at_horizons, rmst_from_slots
 from ._drawing import Urn
+from ._estimator import Resample
+from ._running_sums import RunningSums
 from ._sample import Sample
 
 #: The weighted estimator holds a dozen arrays of this size, which should stay in the cache.
@@ -64,13 +66,21 @@ class WeightedGroupwise:
     def __init__(self, sample: Sample, taus: Sequence[float] | None = None) -> None:
         self.estimator, self.full = sample.estimator, sample.estimator.correlated
         self.urns = [Urn(stratum.counts) for stratum in self.estimator.strata]
-        remaining = sample.remaining([sample.tau] if taus is None else taus)[0]
+        remaining, ends = sample.remaining([sample.tau] if taus is None else taus)
         self.horizons = [
             {cell: times[:, index : index + 1] for cell, times in enumerate(remaining)}
             for index in range(remaining[0].shape[1])
         ]
-        observed = self.estimator.observed()
-        centres = np.array([observed.losses(times)[0][:, 0] for times in self.horizons])
+        self.longest = np.max([x.max(axis=0, initial=0) for x in remaining], axis=0)
+        self.sums = []
+        if len(self.horizons) > 1 and self.estimator.summable:
+            self.sums = [
+                RunningSums(group, cell.clock[:-1], end, self.estimator.greenwood)
+                for group, cell, end in zip(
+                    self.estimator.groups, sample.cells, ends, strict=True
+                )
+            ]
+        centres = np.array([x[:, 0] for x, _ in self._losses(self.estimator.observed())])
         self.centres = centres[0] if taus is None else centres
         self.cost = max(self.estimator.cost, sum(urn.cost for urn in self.urns))
 
@@ -83,12 +93,17 @@ class WeightedGroupwise:
             size, self.cost, _BLOCK_PER_CELL * min(len(self.estimator.groups), 32)
         ):
             counts = [urn.draw_counts(rng, block.stop - block.start) for urn in self.urns]
-            resample = self.estimator.resample(counts)
-            for index, remaining in enumerate(self.horizons):
-                losses[index, :, block], covariances[index, ..., block] = resample.losses(
-                    remaining
-                )
+            for index, found in enumerate(self._losses(self.estimator.resample(counts))):
+                losses[index, :, block], covariances[index, ..., block] = found
         losses -= self.centres[..., None]
         return (
             (losses[0], covariances[0]) if self.centres.ndim == 1 else (losses, covariances)
         )
+
+    def _losses(self, resample: Resample) -> Iterator[tuple[Floats, Floats]]:
+        """The times lost and their covariance at each horizon."""
+        if not self.sums:
+            return map(resample.losses, self.horizons)
+        pairs = zip(self.sums, resample.counts, strict=True)
+        by_cell = [sums.terms(counts, resample.target) for sums, counts in pairs]
+        return map(resample.combined, zip(*by_cell, strict=True), self.longest)

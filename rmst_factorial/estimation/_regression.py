@@ -37,8 +37,8 @@ class Regression:
     """A cell's `design` has a column of ones and then the whitened covariates."""
 
     def __init__(self, design: Floats, weights: Floats) -> None:
-        self._design, self._weighted = design, design * weights[:, None]
-        self._moments = Moments(design, weights)
+        self.design, self.weights = design, weights
+        self._weighted, self.moments = design * weights[:, None], Moments(design, weights)
 
     def correct(
         self, influence: Floats, counts: Floats, target: Floats
@@ -48,24 +48,36 @@ class Regression:
         Return the change in each estimate, and its slope in each covariate.
         """
         rows, estimates, size = influence.shape
-        design, moments = self._design, self._moments(counts)
+        products = self.design.T[1:] @ (influence * counts[:, None]).reshape(rows, -1)
+        change, slopes, lines, factors = self.fit(
+            products.reshape(-1, estimates, size), counts, target
+        )
+        fitted = self._weighted @ lines.reshape(len(lines), -1)
+        influence -= fitted.reshape(influence.shape)
+        influence *= factors[:, None]
+        return change, slopes
+
+    def fit(
+        self, products: Floats, counts: Floats, target: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Regress influences of which `products` are the sums with each covariate.
+
+        Return the changes and slopes, the coefficients of the fitted influence of a unit
+        of weight, and the factor by which each row's residual counts at the `target`.
+        """
+        size, moments = products.shape[2], self.moments(counts)
         mass = np.maximum(moments[0, 0], 1e-100)
         means = moments[0, 1:] / mass
         spread = moments[1:, 1:] / mass - means * means[:, None]
         gap = np.broadcast_to(target - means, (len(means), size))
-        products = design.T[1:] @ (influence * counts[:, None]).reshape(rows, -1)
-        sides = np.concatenate(
-            [products.reshape(-1, estimates, size), gap[:, None]], axis=1
-        )
+        sides = np.concatenate([products, gap[:, None]], axis=1)
         solved = _solve(np.broadcast_to(spread, (*spread.shape[:2], size)), sides)
         # Each column of coefficients gives a linear function of x less its mean.
         lines = np.concatenate([-(solved * means[:, None]).sum(axis=0)[None], solved])
         lines[0, -1] += 1
-        fitted = self._weighted @ (lines[:, :-1] / mass).reshape(len(lines), -1)
-        influence -= fitted.reshape(influence.shape)
-        influence *= (design @ lines[:, -1])[:, None]
         slopes = solved[:, :-1]
-        return (slopes * gap[:, None]).sum(axis=0), slopes
+        change = (slopes * gap[:, None]).sum(axis=0)
+        return change, slopes, lines[:, :-1] / mass, self.design @ lines[:, -1]
 
 
 def _solve(matrices: Floats, sides: Floats) -> Floats:

@@ -34,6 +34,7 @@ class Tally:
         weights: Floats,
     ) -> None:
         self.steps, self.causes, self.delayed = steps, causes, bool(missed.any())
+        self.passed, self.weights = passed, weights
         fails, rows = outcome < causes, np.arange(len(passed))
         # A row survives every event time up to some last one, less those that it missed.
         survived = passed - fails
@@ -67,7 +68,7 @@ class RiskSets:
     """The hazard of each cause at each event time, and the curve just before it."""
 
     def __init__(self, events: Floats, survivors: Floats) -> None:
-        self.survivors = survivors + _PHANTOM
+        self._counts, self.survivors = (events, survivors), survivors + _PHANTOM
         failing = events[0] if len(events) == 1 else events.sum(axis=0)
         self.shares = 1 / (self.survivors + failing)  # One over the weight at risk.
         self.hazards = events * self.shares
@@ -76,6 +77,11 @@ class RiskSets:
         np.multiply(self.survivors, self.shares, out=curve[1:])
         accumulate(np.multiply, curve)
         self.before, self.after = curve[:-1], curve[1:]
+
+    def table(self) -> Floats:
+        """The events of each cause at each event time, and then the survivors."""
+        events, survivors = self._counts
+        return np.concatenate([events, survivors[None]])
 
     def incidence(self) -> tuple[Floats, Floats]:
         """Each cause's cumulative incidence at each step, and Greenwood's variance."""

@@ -63,6 +63,7 @@ def bands():
     cases = {
         "colon": (colon, "rx * sex", 1825, {}),
         "colon, 4 covariates": (colon, "rx * sex", 1825, {"covariates": COVARIATES}),
+        "mgus2": (datasets.load_mgus2(), "sex * age_group", 180, {"censored": "censored"}),
     } | {f"4 x 250, {name}": (data, "group", 10, x) for name, x in models.items()}
     for name, case in cases.items():
         one, forty = seconds(
