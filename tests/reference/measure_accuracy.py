@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from rmst_factorial import RMSTWarning
-from rmst_factorial.simulation import Scenario, rejection_rates
+from rmst_factorial import RMSTANOVA, RMSTWarning, SmallSampleWarning
+from rmst_factorial.simulation import Scenario, paper_scenario, rejection_rates
 
 from ..inference.test_equivalence import error_on_opposite_margins
-from ..inference.test_normal_law import equal_cells
+from ..inference.test_normal_law import dunnett_error, equal_cells
+from .reproduce_paper import NULL_SETTINGS
 from .test_against_r import fit, reference
 
 
@@ -68,6 +69,30 @@ def distance_from_the_studentized_range(cells):
     return np.abs(ours - stats.studentized_range.sf(ranges, cells, np.inf)).max()
 
 
+def dunnett_with_many_cells(cells):
+    """The limiting error at a level of 5%, and the p-values' largest relative error."""
+    results, scores = equal_cells(cells), np.linspace(5.6, 2.5, cells - 1)
+    values = -scores * results.bse.iloc[0] * 2**0.5
+    family = results.multiple_comparisons("dunnett", value=values)
+    exact = np.array([dunnett_error(z, cells - 1) for z in scores[:: cells // 40]])
+    ratios = family.pvalues.to_numpy()[:: cells // 40] / exact
+    error = dunnett_error(family.critical_values.iloc[0] ** 0.5, cells - 1)
+    return error, np.abs(ratios[exact >= 1e-4] - 1).max()
+
+
+def warned_in_the_papers_settings(size, draws=25):
+    """The share of data sets whose groupwise fit gives a `SmallSampleWarning`."""
+    settings, warned = [x for x in NULL_SETTINGS if x["size"] == size], []
+    for seed, (setting, _) in enumerate(product(settings, range(draws))):
+        scenario = paper_scenario(**setting)
+        data = scenario.sample(seed)
+        with warnings.catch_warnings(record=True) as found:
+            warnings.simplefilter("always")
+            RMSTANOVA(data.time, data.event, data.group, tau=scenario.tau).fit(rng=seed)
+        warned.append(any(w.category is SmallSampleWarning for w in found))
+    return np.mean(warned)
+
+
 def one_sided_error(family):
     """The limiting error of one-sided claims from two-sided 90% intervals."""
     results = equal_cells(4)
@@ -97,6 +122,13 @@ if __name__ == "__main__":
     for cells in (range(3, 13), [20], [50]):
         largest = max(map(distance_from_the_studentized_range, cells))
         print(f"Studentized range, {list(cells)} cells: {largest:.1e}")
+    for cells in (40, 300, 1024):
+        error, relative = dunnett_with_many_cells(cells)
+        print(f"Dunnett, {cells} cells: {100 * error:.2f}%, p-values within {relative:.1%}")
+    for size in ("small", "medium", "large"):
+        print(
+            f"The paper's {size} settings: {warned_in_the_papers_settings(size):.1%} warn"
+        )
     for family in ("dunnett", "tukey"):
         print(f"One-sided claims, {family}: {100 * one_sided_error(family):.2f}%")
     for controls, adjust in product([9, 1], ["single-step", "bonferroni"]):
