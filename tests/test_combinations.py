@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from rmst_factorial import (
+    RMSTANOVA,
     RMTLANOVA,
     FollowUpWarning,
     SmallSampleWarning,
@@ -167,3 +168,17 @@ def test_a_default_band_of_one_horizon_says_why():
     with pytest.warns(SmallSampleWarning, match=r"only horizon.*male\]:cause\[progression"):
         assert results.tau_band().summary_frame()["tau"].nunique() == 1
     assert results.tau_band(cause="death").summary_frame()["tau"].nunique() == 40
+
+
+def test_a_landmark_counts_a_subject_with_several_rows_once(colon):
+    whole = colon.assign(id=range(len(colon)), entry=0.0)
+    first = whole.assign(
+        event=whole.event * (whole.time <= 500), time=whole.time.clip(0, 500)
+    )
+    data = pd.concat([first, whole[whole.time > 500].assign(entry=500.0)])
+    model = RMSTANOVA.from_formula(
+        "Surv(entry, time, event) ~ rx", data, tau=1825, cluster="id", landmark=600
+    )
+    text = " ".join(model.fit("asymptotic").report().as_text().split())
+    assert f"includes {(colon.time > 600).sum()} observations" in text
+    assert f"leaves out {(colon.time <= 600).sum()} observations" in text

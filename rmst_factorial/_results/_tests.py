@@ -404,7 +404,9 @@ class TestsMixin:
         (6, 8)
         """
         known_options("tau_band", options, [x for x in OPTIONS if x != "adjust"])
-        request = self._fit.request(contrast, alpha=alpha, adjust="none", **options)
-        result = tau_band(self._fit, request, taus)
+        grid = None if taus is None else self._fit.dataset.read_taus(taus)
+        until = None if grid is None else grid[-1]
+        request = self._fit.request(contrast, until, alpha=alpha, adjust="none", **options)
+        result = tau_band(self._fit, request, grid)
         emit(result.warnings)
         return reporting.TauBand(result)

@@ -46,13 +46,14 @@ def fit_warnings(
     method: str,
     unit: str | None = None,
     landmark: float | None = None,
+    horizon: str = "tau",
 ) -> list[RMSTWarning]:
-    """Everything that a fit by `method` warns of."""
+    """Everything that a fit by `method` warns of. `horizon` is its name for tau."""
     return [
-        *diagnose(sample, layout.labels, unit, layout.parameters),
+        *diagnose(sample, layout.labels, unit, layout.parameters, horizon),
         *thin_risk_sets(sample, layout.labels, landmark or 0.0),
         *selected_entrants(sample, layout.labels),
-        *small_samples(sample, method, layout.labels, layout.parameters),
+        *small_samples(sample, method, layout.labels, layout.parameters, horizon),
     ]
 
 

@@ -93,15 +93,19 @@ class Fit:
         """The same estimates, to be tested by the asymptotic method."""
         return replace(self, method="asymptotic", replicates=None)
 
-    def request(self, contrast: Any, **options: Any) -> Request:
-        """Read a family and its options, as ``multiple_comparisons`` takes them."""
+    def request(self, contrast: Any, until: float | None = None, **options: Any) -> Request:
+        """Read a family and its options, as ``multiple_comparisons`` takes them.
+
+        Its null values must be possible at the horizon `until`, by default at tau.
+        """
         estimates = self.sample.estimates
         scale = choice("scale", options.get("scale", "difference"), SCALES)
         options["value"] = self._in_unit("value", options.get("value"), scale)
         if scale != "difference" and len(self.layout.causes) > 1:
             # A cause that is absent from a cell must not block the other causes.
             options["undefined"] = vanishing(estimates, scale)
-        return Request.read(self.layout, estimates.horizons, contrast, **options)
+        sample = self.sample if until is None else self.sample.at(until)
+        return Request.read(self.layout, sample.horizons, contrast, **options)
 
     def test(self, request: Request, margins: Margins | None = None) -> FamilyResult:
         """Test a family against its null values, or for equivalence within `margins`."""

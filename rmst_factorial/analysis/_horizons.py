@@ -14,7 +14,6 @@ from .._common.warnings import FollowUpWarning, RMSTWarning, SmallSampleWarning
 from ..estimation import (
     Information,
     Replicates,
-    Sample,
     events_needed,
     require_unbroken_curves,
     resample_horizons,
@@ -59,7 +58,7 @@ class BandResult:
         """The same band at another level."""
         if alpha is None or alpha == self.request.alpha:
             return self
-        return tau_band(self.fit, replace(self.request, alpha=alpha), self.taus, read=False)
+        return tau_band(self.fit, replace(self.request, alpha=alpha), self.taus)
 
 
 def vary_tau(
@@ -70,10 +69,10 @@ def vary_tau(
     grid = fit.dataset.read_taus(fit.sample.tau_grid(_HORIZONS) if taus is None else taus)
     if len(grid) < 2:
         raise ValueError(f"taus must be a list of at least two times, not {taus!r}.")
-    sample, warnings = _up_to(fit, grid[-1])
+    at_end, warnings = _ending_at(fit, grid[-1])
     found = {
         tau: request.procedure("asymptotic", estimates, None).test(request.values)
-        for tau, estimates in zip(grid, sample.estimates_at(grid), strict=True)
+        for tau, estimates in zip(grid, at_end.sample.estimates_at(grid), strict=True)
         # The default grid waits for the first event of a late cause, as a ratio needs it.
         if taus is not None
         or not request.ratio
@@ -82,8 +81,8 @@ def vary_tau(
     return found, warnings
 
 
-def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> BandResult:
-    """Test a family jointly at several horizons."""
+def tau_band(fit: Fit, request: Request, taus: Sequence[float] | None) -> BandResult:
+    """Test a family jointly at ascending horizons, or on the default grid."""
     if fit.method not in ("groupwise", "asymptotic"):
         raise ValueError(
             f"tau_band needs the joint distribution over horizons, which method="
@@ -91,19 +90,14 @@ def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> Ban
             "'asymptotic'."
         )
     _require_rank_one(fit, request, "tau_band")
-    grid = (
-        _default_grid(fit, request)
-        if taus is None
-        else fit.dataset.read_taus(taus)
-        if read
-        else taus
-    )
-    sample, warnings = _up_to(fit, grid[-1])
+    grid = _default_grid(fit, request) if taus is None else taus
+    at_end, warnings = _ending_at(fit, grid[-1])
+    sample = at_end.sample
     replicates: Sequence[Replicates | None] = [None] * len(grid)
     across = None
     if fit.method == "groupwise":
         replicates = resample_horizons(sample, grid, fit.B, fit.seed, fit.runner)
-        warnings += too_few_replicates(fit.B, 1, request.alpha)
+        warnings += too_few_replicates(fit.B, 1, request.alpha, "a band")
     else:
         size = max(len(request.family), len(sample.horizons))
         if size * len(grid) > _MAX_NORMAL:
@@ -122,43 +116,43 @@ def tau_band(fit: Fit, request: Request, taus: Any, *, read: bool = True) -> Ban
             "Start it at a later horizon, or leave out the cells or causes with few "
             "events.",
         )
-    first = min(grid[0], fit.dataset.tau)
-    early = _at_first_horizon(fit, request, first) if first < fit.dataset.tau else []
-    warnings += early or fit.doubts(procedures[0], tau=first)
+    early = (
+        [] if list(grid) == [fit.dataset.tau] else _at_first_horizon(fit, request, grid[0])
+    )
+    warned = fit if at_end is fit else replace(at_end, warnings=())
+    warnings += early or warned.doubts(procedures[0], tau=grid[0])
     if taus is None and len(grid) == 1:
         warnings += _tau_alone(fit, request)
-    at_end = _ending_at(fit, sample, replicates[-1])
+    if sample is not fit.sample:
+        at_end = replace(at_end, replicates=replicates[-1])
     return BandResult(
         fit, at_end, request, grid, statistics, [*omissions(request), *warnings]
     )
 
 
-def _ending_at(fit: Fit, sample: Sample, replicates: Replicates | None) -> Fit:
-    """The fit of `sample`, less the warnings on follow-up that `_up_to` replaces."""
-    if sample is fit.sample:
-        return fit
-    return replace(
-        fit,
-        dataset=replace(fit.dataset, tau=sample.tau),
-        sample=sample,
-        replicates=replicates,
-        warnings=[w for w in fit.warnings if not isinstance(w, FollowUpWarning)],
+def _ending_at(fit: Fit, tau: float) -> tuple[Fit, list[RMSTWarning]]:
+    """The fit at another last horizon, less its replicates, and warnings on follow-up."""
+    dataset = fit.dataset
+    if tau == dataset.tau:
+        return fit, []
+    sample = fit.sample.at(tau)
+    require_unbroken_curves(sample, fit.layout.labels, dataset.landmark or 0.0)
+    found = fit_warnings(
+        sample, fit.layout, fit.method, dataset.unit, dataset.landmark, "the last horizon"
     )
+    follow_up: list[RMSTWarning] = [w for w in found if isinstance(w, FollowUpWarning)]
+    at_end = replace(
+        fit,
+        dataset=replace(dataset, tau=tau),
+        sample=sample,
+        replicates=None,
+        warnings=[*dataset.warnings, *(w for w in found if w not in follow_up)],
+    )
+    return at_end, follow_up
 
 
 def _require_rank_one(fit: Fit, request: Request, purpose: str) -> None:
     request.procedure("asymptotic", fit.sample.estimates, None).require_rank_one(purpose)
-
-
-def _up_to(fit: Fit, tau: float) -> tuple[Sample, list[RMSTWarning]]:
-    """The sample up to another horizon, and its own warnings on follow-up."""
-    dataset = fit.dataset
-    if tau == dataset.tau:
-        return fit.sample, []
-    sample = fit.sample.at(tau)
-    require_unbroken_curves(sample, fit.layout.labels, dataset.landmark or 0.0)
-    found = fit_warnings(sample, fit.layout, fit.method, dataset.unit, dataset.landmark)
-    return sample, [w for w in found if isinstance(w, FollowUpWarning)]
 
 
 def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarning]:
@@ -177,7 +171,7 @@ def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarnin
 
 def _tau_alone(fit: Fit, request: Request) -> list[RMSTWarning]:
     """Say why the default band has a single horizon."""
-    names = _short_of_events(fit, request, _steps(fit)[-2], _first_events(fit))
+    names = _short_of_events(fit, request, _steps(fit)[-2:][0], _first_events(fit))
     return [
         SmallSampleWarning(
             "The band has tau as its only horizon, because there are fewer than "
@@ -199,7 +193,7 @@ def _first_events(fit: Fit) -> int:
 
 
 def _steps(fit: Fit) -> Floats:
-    return np.linspace(fit.dataset.start, fit.sample.tau, 201)[1:]
+    return fit.sample.with_area(np.linspace(fit.dataset.start, fit.sample.tau, 201)[1:])
 
 
 def _default_grid(fit: Fit, request: Request) -> list[float]:

@@ -53,6 +53,18 @@ class Cell:
         self.clock = self.window.clock(self.table.times)
         self.horizon = float(self.clock[-1])
 
+    def clock_at(self, taus: Floats) -> Floats:
+        """The clock at ascending horizons up to tau.
+
+        A time weight's integral is rounded differently each time. So the result is made
+        to agree with `clock` on the order of the horizons, the event times and tau.
+        """
+        times = np.append(self.table.times, self.window.tau)
+        later = np.searchsorted(times, taus)
+        found = self.window.clock(taus)[:-1]
+        found = np.clip(found, np.append(0, self.clock)[later], self.clock[later])
+        return np.where(times[later] == taus, self.clock[later], found)
+
     def kaplan_meier(self) -> tuple[float, float]:
         """The RMST and Greenwood's variance, with all subjects alike."""
         rmst, variance = rmst_and_variance(

@@ -15,10 +15,12 @@ def diagnose(
     labels: Sequence[str],
     unit: str | None = None,
     parameters: Sequence[str] = (),
+    horizon: str = "tau",
 ) -> list[RMSTWarning]:
     """Find cells whose follow-up is too short, and estimates whose variance is zero.
 
     `labels` names the cells, and `parameters` the estimates if they are not the cells.
+    `horizon` is what the messages call tau.
     """
     found: list[RMSTWarning] = []
     if short := [
@@ -37,7 +39,7 @@ def diagnose(
             )
         )
     if constant := [
-        f"{(parameters or labels)[index]} ({_why_constant(sample, index)})"
+        f"{(parameters or labels)[index]} ({_why_constant(sample, index, horizon)})"
         for index in np.flatnonzero(sample.estimates.variances == 0).tolist()
     ]:
         found.append(
@@ -58,13 +60,13 @@ def _rounded_down(time: float) -> str:
     return f"{float(digits):.10g}"
 
 
-def _why_constant(sample: Sample, index: int) -> str:
+def _why_constant(sample: Sample, index: int, horizon: str) -> str:
     cell = sample.cells[index // sample.causes]
     if cell.size == 1:
         return "one subject"
     events = cell.events_by_cause(sample.causes, np.nextafter(sample.tau, 0))
     if not events[index % sample.causes]:
-        return "no event before tau"
+        return f"no event before {horizon}"
     if sample.complications:
         return "its subjects or clusters all give the same estimate"
     return "no area under the curve after its first event"

@@ -92,7 +92,7 @@ class Sample:
 
     def remaining(self, taus: Sequence[float]) -> tuple[list[Floats], Floats]:
         """By cell, the time from each event to each horizon, and the horizons' clocks."""
-        ends = np.array([cell.window.clock(np.array(taus))[:-1] for cell in self.cells])
+        ends = np.array([cell.clock_at(np.array(taus)) for cell in self.cells])
         pairs = zip(self.cells, ends, strict=True)
         return [np.maximum(end - cell.clock[:-1, None], 0) for cell, end in pairs], ends
 
@@ -133,12 +133,16 @@ class Sample:
         window = self.cells[0].window
         firsts = [cell.table.times[0] for cell in self.cells if len(cell.table.times)]
         low = max(window.start, *firsts)
-        if window.weight is not None:  # A weight is only known to be valid up to tau.
-            high = window.tau
-        else:
-            last = max(cell.last_time for cell in self.cells)
-            high = max(window.tau, min(self.supported_tau, last))
+        if any(cell.window.weight for cell in self.cells):  # It is only valid up to tau.
+            return self.with_area(np.linspace(low, window.tau, points + 1)[1:])
+        last = max(cell.last_time for cell in self.cells)
+        high = max(window.tau, min(self.supported_tau, last))
         return np.union1d(np.linspace(low, high, points + 1)[1:], [window.tau])
+
+    def with_area(self, taus: Floats) -> Floats:
+        """Leave out the ascending horizons up to which a time weight is still zero."""
+        begun = [cell.clock_at(taus) > 1e-9 * cell.horizon for cell in self.cells]
+        return taus[np.all(begun, axis=0)]
 
     def pooled(self) -> Cell:
         """Return all subjects as one cell, in the first cell's window."""

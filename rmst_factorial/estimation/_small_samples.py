@@ -74,7 +74,11 @@ def events_needed(method: str) -> int:
 
 
 def small_samples(
-    sample: Sample, method: str, labels: Sequence[str], parameters: Sequence[str] = ()
+    sample: Sample,
+    method: str,
+    labels: Sequence[str],
+    parameters: Sequence[str] = (),
+    horizon: str = "tau",
 ) -> list[RMSTWarning]:
     """Warn of too few events or clusters for `method`, and of poor overlap."""
     information = Information.of(sample)
@@ -84,9 +88,9 @@ def small_samples(
         kind = "effective events" if weighted else "events"
         found.append(
             SmallSampleWarning(
-                f"There are fewer than {_EVENTS[method]} {kind} before tau in {few}. With "
-                f"so few, {METHOD_NAMES[method]} can reject too often and give intervals "
-                "that are too short.",
+                f"There are fewer than {_EVENTS[method]} {kind} before {horizon} in "
+                f"{few}. With so few, {METHOD_NAMES[method]} can reject too often and "
+                "give intervals that are too short.",
                 _advice(sample, method, information.events.min() >= _EVENTS["groupwise"]),
             )
         )

@@ -11,15 +11,17 @@ from .._common.warnings import ResolutionWarning, RMSTWarning, SmallSampleWarnin
 _REPLICATES_IN_TAIL = 3
 
 
-def too_few_replicates(B: int, tests: int, alpha: float) -> list[RMSTWarning]:
-    """Warn if `B` replicates do not resolve the level of each test."""
+def too_few_replicates(
+    B: int, tests: int, alpha: float, what: str = ""
+) -> list[RMSTWarning]:
+    """Warn if `B` replicates do not resolve the level of each test, or of `what`."""
     needed = math.ceil(round(_REPLICATES_IN_TAIL * tests / alpha, 6))
     if needed <= B:
         return []
     return [
         ResolutionWarning(
             f"B={B} replicates are too few for "
-            f"{counted(tests, 'hypothesis', 'hypotheses')} at alpha={alpha:g}"
+            f"{what or counted(tests, 'hypothesis', 'hypotheses')} at alpha={alpha:g}"
             ": the critical values rest on the few most extreme replicates, and "
             "the error rate may be off.",
             f"Fit again with B={needed} or more.",

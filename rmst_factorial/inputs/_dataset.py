@@ -18,6 +18,7 @@ from ._rows import assign_cells, complete_rows
 from ._sampling import (
     counting_rows,
     first_rows,
+    left_out,
     read_clusters,
     read_counts,
     read_weights,
@@ -105,9 +106,10 @@ class Dataset:
             names = variables.optional["entry"].name, variables.time.name
             require_time_at_risk(subjects.entry, subjects.time, variables.labels, names)
 
-        everyone = subjects.size
+        before_landmark = 0
         if horizon.landmark is not None:
             later = subjects.time > horizon.landmark
+            before_landmark = left_out(variables.optional.get("cluster"), subjects, later)
             variables, subjects = variables.take(later), subjects.take(later)
         subjects, cause_names = found.renumber(subjects) if found else (subjects, ())
         clusters = variables.optional.get("cluster")
@@ -145,7 +147,7 @@ class Dataset:
             dropped=int((~complete).sum()),
             warnings=tuple({str(warning): warning for warning in warnings}.values()),
             landmark=horizon.landmark,
-            before_landmark=everyone - subjects.size,
+            before_landmark=before_landmark,
             weightless=int((~counting).sum()),
             index=variables.labels if weighted else None,
             sources=variables.sources,

@@ -129,6 +129,14 @@ def first_rows(clusters: Column, subjects: Subjects) -> Ints | None:
     return order[first[subject]][np.argsort(order)]
 
 
+def left_out(clusters: Column | None, subjects: Subjects, kept: Bools) -> int:
+    """Count the subjects of whom no row is `kept`."""
+    rows = np.arange(len(kept))
+    first = None if clusters is None else first_rows(clusters, subjects)
+    gone = ~kept if first is None else (first == rows) & ~np.isin(rows, first[kept])
+    return int(subjects.heads[gone].sum())
+
+
 def require_baseline(
     matrix: Floats, names: Sequence[str], first: Ints, labels: pd.Index
 ) -> None:

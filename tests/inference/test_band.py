@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rmst_factorial import FollowUpWarning, SmallSampleWarning
+from rmst_factorial import RMSTANOVA, FollowUpWarning, SmallSampleWarning
 from rmst_factorial.estimation import _resampling
 
 from .. import oracle
@@ -128,3 +128,55 @@ def test_what_a_band_cannot_do(colon_model, colon_fit):
         colon_model.fit("permutation", 99, rng=1).tau_band()
     with pytest.raises(ValueError, match="one degree of freedom"):
         colon_fit.tau_band("terms")
+
+
+@quiet
+@pytest.mark.parametrize("rate", [0.01, 0.02, 0.03, 0.04, 0.05])
+def test_a_discounted_band_ends_at_the_ordinary_estimate(colon, rate):
+    results = RMSTANOVA.from_formula(
+        "Surv(time / 365.25, event) ~ rx",
+        colon,
+        tau=5,
+        time_weight=lambda t: np.exp(-rate * t),
+    ).fit(B=99, rng=1)
+    table = results.tau_band().summary_frame().query("tau == 5")
+    assert_allclose(table["estimate"], results.multiple_comparisons("dunnett").params)
+
+
+@quiet
+@pytest.mark.parametrize("method", ["groupwise", "asymptotic"])
+@pytest.mark.parametrize("weights", [None, "weight"])
+def test_a_weight_that_is_zero_at_first_acts_like_a_start(method, weights):
+    data = cohort(n=200, causes=1)
+    weighted, windowed = (
+        build(data, 1, weights=weights, **options).fit(method, 199, rng=1)
+        for options in ({"time_weight": lambda t: 1.0 * (t > 3)}, {"start": 3})
+    )
+    table = weighted.tau_band().summary_frame()
+    assert 3 < table["tau"].min() < 3 + TAU / 200
+    expected = windowed.tau_band(taus=table["tau"]).summary_frame()
+    columns = ["estimate", "std_err", "ci_lower", "ci_upper"]
+    assert_allclose(table[columns], expected[columns], rtol=1e-6)
+    assert weighted.plot_tau_sensitivity().axes[0].lines[0].get_xdata()[0] > 3
+
+
+@quiet
+@pytest.mark.parametrize("method", ["groupwise", "asymptotic"])
+@pytest.mark.parametrize("taus", [[730, 1825], [50, 100], [250, 730]])
+def test_what_a_band_says_does_not_depend_on_the_tau_of_its_fit(colon, method, taus):
+    early, late = (
+        fit(colon, "rx", method, tau=tau).tau_band(taus=taus).report().as_text()
+        for tau in (120, 2000)
+    )
+    assert early == late
+    assert "before tau" not in early
+    assert ("no event before the last horizon" in " ".join(early.split())) == (100 in taus)
+
+
+@quiet
+def test_a_null_value_must_be_possible_at_the_last_horizon(colon):
+    results = fit(colon, "rx", tau=500)
+    band = results.tau_band("cells", value=600, taus=[730, 1825])
+    assert len(band.pvalues) == 6
+    with pytest.raises(ValueError, match="between 0 and 400"):
+        results.tau_band("cells", value=450, taus=[300, 400])
