@@ -144,11 +144,11 @@ class Estimator:
         self.greenwood = cells[0].alike
         self.adjusted = cells[0].tilt is not None
         clusters = [np.unique(g.cluster) for g in self.groups if g.cluster is not None]
-        spanning = bool(clusters) and np.bincount(np.concatenate(clusters)).max() > 1
+        self.spanning = bool(clusters and np.bincount(np.concatenate(clusters)).max() > 1)
         everyone = list(range(len(cells)))
-        together = [everyone] if spanning else [[cell] for cell in everyone]
+        together = [everyone] if self.spanning else [[cell] for cell in everyone]
         self.strata = [Stratum(self.groups, members) for members in together]
-        self.correlated = causes > 1 or self.adjusted or bool(spanning)
+        self.correlated = causes > 1 or self.adjusted or self.spanning
 
     @property
     def cost(self) -> int:

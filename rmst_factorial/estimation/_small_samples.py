@@ -15,6 +15,9 @@ from ._sample import Sample
 _EVENTS = {"groupwise": 5, "permutation": 0, "wild": 30, "asymptotic": 25}
 _CLUSTERS = {"groupwise": 10, "asymptotic": 50}
 
+#: The bootstrap needs more clusters if they span cells.
+_SPANNING_CLUSTERS = _CLUSTERS | {"groupwise": 15}
+
 #: The asymptotic method needs this effective size in each cell for each covariate column.
 _SUBJECTS_PER_COLUMN = 20
 
@@ -94,14 +97,16 @@ def small_samples(
                 _advice(sample, method, information.events.min() >= _EVENTS["groupwise"]),
             )
         )
-    if few := _below(labels, information.clusters, _CLUSTERS.get(method, 0)):
+    spanning = "clusters" in sample.complications and sample.estimator.spanning
+    clusters = _SPANNING_CLUSTERS if spanning else _CLUSTERS
+    if few := _below(labels, information.clusters, clusters.get(method, 0)):
         found.append(
             SmallSampleWarning(
                 "Allowing for their unequal sizes, there are fewer than "
-                f"{_CLUSTERS[method]} clusters in {few}. With so few, "
+                f"{clusters[method]} clusters in {few}. With so few, "
                 f"{METHOD_NAMES[method]} may miss its level.",
                 _advice(
-                    sample, method, information.clusters.min() >= _CLUSTERS["groupwise"]
+                    sample, method, information.clusters.min() >= clusters["groupwise"]
                 ),
             )
         )

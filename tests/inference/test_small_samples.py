@@ -70,12 +70,21 @@ def test_weights_count_as_their_effective_events():
         fit(data, "a", "groupwise", weights="w")
 
 
-@pytest.mark.parametrize(("method", "needed"), [("groupwise", 10), ("asymptotic", 50)])
-def test_too_few_clusters(method, needed):
+@pytest.mark.parametrize(
+    ("method", "spanning", "needed"),
+    [
+        ("groupwise", False, 10),
+        ("groupwise", True, 15),
+        ("asymptotic", False, 50),
+        ("asymptotic", True, 50),
+    ],
+)
+def test_too_few_clusters(method, spanning, needed):
     data = arms(90, 90, n=needed * (needed - 1) * 2)
-    fit(data, "a", method, B=99, cluster=data.index % needed)
+    offset = 0 if spanning else 100 * pd.factorize(data["a"])[0]
+    fit(data, "a", method, B=99, cluster=data.index % needed + offset)
     with pytest.warns(SmallSampleWarning, match=f"fewer than {needed} clusters"):
-        fit(data, "a", method, B=99, cluster=data.index % (needed - 1))
+        fit(data, "a", method, B=99, cluster=data.index % (needed - 1) + offset)
 
 
 def test_many_covariates_need_the_bootstrap():
