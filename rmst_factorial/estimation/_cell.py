@@ -93,14 +93,11 @@ class Cell:
 
     def events_by_cause(self, causes: int, until: float) -> Ints:
         """The number of events of each cause up to and including a time."""
+        if self.cause is None:
+            return np.array([self.curve.events[self.curve.times <= until].sum()], np.int64)
         rows = self.event & (self.time <= until)
-        cause = (
-            np.zeros(np.count_nonzero(rows), int)
-            if self.cause is None
-            else self.cause[rows]
-        )
         counts = None if self.counts is None else self.counts[rows]
-        return np.bincount(cause, counts, causes).astype(np.int64)
+        return np.bincount(self.cause[rows], counts, causes).astype(np.int64)
 
     @cached_property
     def last_time(self) -> float:
