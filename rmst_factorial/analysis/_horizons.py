@@ -119,12 +119,13 @@ def tau_band(fit: Fit, request: Request, taus: Sequence[float] | None) -> BandRe
     early = (
         [] if list(grid) == [fit.dataset.tau] else _at_first_horizon(fit, request, grid[0])
     )
-    warned = fit if at_end is fit else replace(at_end, warnings=())
+    warned = fit
+    if at_end is not fit:  # Its warnings go into the tables, but have not been emitted.
+        at_end = replace(at_end, replicates=replicates[-1])
+        warned = replace(at_end, warnings=())
     warnings += early or warned.doubts(procedures[0], tau=grid[0])
     if taus is None and len(grid) == 1:
         warnings += _tau_alone(fit, request)
-    if sample is not fit.sample:
-        at_end = replace(at_end, replicates=replicates[-1])
     return BandResult(
         fit, at_end, request, grid, statistics, [*omissions(request), *warnings]
     )
@@ -171,7 +172,8 @@ def _at_first_horizon(fit: Fit, request: Request, tau: float) -> list[RMSTWarnin
 
 def _tau_alone(fit: Fit, request: Request) -> list[RMSTWarning]:
     """Say why the default band has a single horizon."""
-    names = _short_of_events(fit, request, _steps(fit)[-2:][0], _first_events(fit))
+    before_tau = _steps(fit)[-2:].min()  # Tau itself, if a time weight leaves no other.
+    names = _short_of_events(fit, request, before_tau, _first_events(fit))
     return [
         SmallSampleWarning(
             "The band has tau as its only horizon, because there are fewer than "

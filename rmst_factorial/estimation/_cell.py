@@ -89,12 +89,15 @@ class Cell:
     @property
     def events(self) -> int:
         """The number of events up to and including tau."""
-        return int(self.curve.events[self.curve.times <= self.window.tau].sum())
+        return self._events_until(self.window.tau)
+
+    def _events_until(self, time: float) -> int:
+        return int(self.curve.events[self.curve.times <= time].sum())
 
     def events_by_cause(self, causes: int, until: float) -> Ints:
         """The number of events of each cause up to and including a time."""
         if self.cause is None:
-            return np.array([self.curve.events[self.curve.times <= until].sum()], np.int64)
+            return np.array([self._events_until(until)], np.int64)
         rows = self.event & (self.time <= until)
         counts = None if self.counts is None else self.counts[rows]
         return np.bincount(self.cause[rows], counts, causes).astype(np.int64)

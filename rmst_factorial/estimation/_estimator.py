@@ -90,7 +90,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Terms:
+class Contribution:
     """What a stratum adds to the times lost and to their covariance.
 
     With covariates, `slopes` are those of the estimates in the target means, and
@@ -201,38 +201,38 @@ class Resample:
         which then take the place of data sets. With `across` they are further estimates
         instead, varying fastest, and their covariance is the jackknife's.
         """
-        terms = [
-            self._terms(stratum, counts, remaining, across)
+        parts = [
+            self._contribution(stratum, counts, remaining, across)
             for stratum, counts in zip(self._estimator.strata, self.counts, strict=True)
             if not remaining.keys().isdisjoint(stratum.cells)
         ]
         longest = max(float(x.max(initial=0)) for x in remaining.values())
-        return self.combined(terms, longest, full=across)
+        return self.combined(parts, longest, full=across)
 
     def combined(
-        self, terms: Sequence[Terms], longest: float, *, full: bool = False
+        self, parts: Sequence[Contribution], longest: float, *, full: bool = False
     ) -> tuple[Floats, Floats]:
-        """Join the strata's terms. No event costs more than the time `longest`."""
-        losses = np.concatenate([x.values for x in terms])
+        """Join the strata's parts. No event costs more than the time `longest`."""
+        losses = np.concatenate([x.values for x in parts])
         noise = (ROUNDING * longest) ** 2
         if not (self._estimator.correlated or full):
-            variances = np.concatenate([x.squares[0] for x in terms])
+            variances = np.concatenate([x.squares[0] for x in parts])
             return losses, np.where(variances > noise, variances, 0)
-        matrices = _block_diagonal([x.squares for x in terms])
+        matrices = _block_diagonal([x.squares for x in parts])
         if self._estimator.adjusted:
-            matrices += self._through_target(terms)
+            matrices += self._through_target(parts)
         varies = noise < np.diagonal(matrices).T
         return losses, matrices if varies.all() else matrices * (varies * varies[:, None])
 
-    def _terms(
+    def _contribution(
         self, stratum: Stratum, counts: Floats, remaining: dict[int, Floats], across: bool
-    ) -> Terms:
+    ) -> Contribution:
         values, influences, slopes = [], [], []
         for cell in (cell for cell in stratum.cells if cell in remaining):
             group, copies = self._estimator.groups[cell], stratum.by_row(cell, counts)
             loss = Loss(group.tally.risk_sets(copies), remaining[cell])
             if self._estimator.greenwood and not across:  # Such a stratum is one cell.
-                return Terms(loss.values, loss.greenwood())
+                return Contribution(loss.values, loss.greenwood())
             value, influence = loss.values, loss.influence(group.tally)
             if across:
                 value = value.reshape(-1, 1)
@@ -247,18 +247,18 @@ class Resample:
         counted = own * counts[:, None]
         found = np.concatenate(values), _outer_sums(counted, own)
         if not slopes:
-            return Terms(*found)
+            return Contribution(*found)
         crossings = stratum.totals.T @ counted.reshape(len(own), -1)
-        return Terms(
+        return Contribution(
             *found, np.concatenate(slopes, 1), crossings.reshape(-1, *own.shape[1:])
         )
 
-    def _through_target(self, terms: Sequence[Terms]) -> Floats:
+    def _through_target(self, parts: Sequence[Contribution]) -> Floats:
         """What the covariance gains because every unit moves the whole sample's means."""
         assert self.target is not None
-        slopes = np.concatenate([x.slopes for x in terms if x.slopes is not None], 1)
+        slopes = np.concatenate([x.slopes for x in parts if x.slopes is not None], 1)
         crossings = np.concatenate(
-            [x.crossings for x in terms if x.crossings is not None], 1
+            [x.crossings for x in parts if x.crossings is not None], 1
         )
         centring = -(slopes * self.target[:, None]).sum(axis=0)
         lines = np.concatenate([centring[None], slopes]) / self._mass

@@ -105,5 +105,5 @@ class WeightedGroupwise:
         if not self.sums:
             return map(resample.losses, self.horizons)
         pairs = zip(self.sums, resample.counts, strict=True)
-        by_cell = [sums.terms(counts, resample.target) for sums, counts in pairs]
+        by_cell = [sums.contributions(counts, resample.target) for sums, counts in pairs]
         return map(resample.combined, zip(*by_cell, strict=True), self.longest)

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from .._common.arrays import Floats, Ints
 from ._area import accumulate
-from ._estimator import Group, Terms
+from ._estimator import Contribution, Group
 from ._risk_sets import RiskSets
 
 #: A variance below this share of the terms that it is the sum of is a rounding error.
@@ -135,8 +135,8 @@ class RunningSums:
         if group.regression:
             self._by_column = _Sums(group.regression.design, first, len(ends))
 
-    def terms(self, counts: Floats, target: Floats | None) -> list[Terms]:
-        """The cell's terms at each horizon, if its rows occur `counts` times."""
+    def contributions(self, counts: Floats, target: Floats | None) -> list[Contribution]:
+        """What the cell adds at each horizon, if its rows occur `counts` times."""
         tally = self._group.tally
         sets = tally.risk_sets(counts)
         horizons = _Horizons(sets, self._clock, self._ends, self._steps)
@@ -145,7 +145,7 @@ class RunningSums:
         if self._greenwood:
             table = sets.table().reshape(slots[:, 0].shape)
             squares, sizes = horizons.squares(self._sums, slots, table)
-            return _terms(horizons.losses, squares, sizes)
+            return _by_horizon(horizons.losses, squares, sizes)
         width = np.prod(slots.shape[1:])
         accumulate(np.add, gradient[-1].reshape(tally.steps, width))
         rows = tally.transposed @ slots.reshape(len(slots), width)
@@ -157,12 +157,12 @@ class RunningSums:
             tally.weights[:, None],
         )
         if target is None:
-            return _terms(horizons.losses, *influences.squares(self._sums, counts))
+            return _by_horizon(horizons.losses, *influences.squares(self._sums, counts))
         return self._adjusted(influences, counts, target)
 
     def _adjusted(
         self, influences: _Influences, counts: Floats, target: Floats
-    ) -> list[Terms]:
+    ) -> list[Contribution]:
         """Multiply out the square of what `Regression.correct` leaves of an influence."""
         regression, totals = self._group.regression, self._group.totals
         assert regression is not None
@@ -189,10 +189,12 @@ class RunningSums:
         squares, sizes = influences.squares(self._sums, twice)
         squares -= half + half.transpose(0, 2, 1, 3)
         values = influences.horizons.losses + change
-        return _terms(values, squares, sizes, slopes, crossings)
+        return _by_horizon(values, squares, sizes, slopes, crossings)
 
 
-def _terms(values: Floats, squares: Floats, sizes: Floats, *others: Floats) -> list[Terms]:
+def _by_horizon(
+    values: Floats, squares: Floats, sizes: Floats, *others: Floats
+) -> list[Contribution]:
     varies = np.einsum("hmmb->hmb", squares) > _CANCELLED * sizes
     squares *= varies[:, None] * varies[:, :, None]
-    return [Terms(*arrays) for arrays in zip(values, squares, *others, strict=True)]
+    return [Contribution(*arrays) for arrays in zip(values, squares, *others, strict=True)]

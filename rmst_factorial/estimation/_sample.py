@@ -133,7 +133,8 @@ class Sample:
         window = self.cells[0].window
         firsts = [cell.table.times[0] for cell in self.cells if len(cell.table.times)]
         low = max(window.start, *firsts)
-        if any(cell.window.weight for cell in self.cells):  # It is only valid up to tau.
+        # A weight is only known to be valid up to tau.
+        if any(cell.window.weight is not None for cell in self.cells):
             return self.with_area(np.linspace(low, window.tau, points + 1)[1:])
         last = max(cell.last_time for cell in self.cells)
         high = max(window.tau, min(self.supported_tau, last))

@@ -243,7 +243,7 @@ def _layout(
         require_few_cells(
             len(cells) * len(causes), f"{len(causes)} causes in each of {len(cells)} groups"
         )
-    mass = subjects.heads if subjects.weights is None else subjects.heads * subjects.weights
+    mass = subjects.heads * (1.0 if subjects.weights is None else subjects.weights)
     try:
         return Layout(
             names,

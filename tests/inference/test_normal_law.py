@@ -108,13 +108,18 @@ def dunnett_error(z, tests):
     return integrate.quad(any_beyond, -9, 9, points=[-4, 0, 4], epsabs=1e-12)[0]
 
 
+def graded_dunnett(cells, adjust=None):
+    """Dunnett's family on equal cells, and its scores, which fall from 5.6 to 2.5."""
+    results, scores = equal_cells(cells), np.linspace(5.6, 2.5, cells - 1)
+    values = -scores * results.bse.iloc[0] * 2**0.5
+    return results.multiple_comparisons("dunnett", value=values, adjust=adjust), scores
+
+
 @pytest.mark.parametrize(
     ("cells", "adjust"), [(40, "single-step"), (40, "step-down"), (1024, "single-step")]
 )
 def test_dunnett_with_many_cells(cells, adjust):
-    results, scores = equal_cells(cells), np.linspace(5.6, 2.5, cells - 1)
-    values = -scores * results.bse.iloc[0] * 2**0.5
-    family = results.multiple_comparisons("dunnett", value=values, adjust=adjust)
+    family, scores = graded_dunnett(cells, adjust)
     rows = np.linspace(0, cells - 2, 39).astype(int)
     left = cells - 1 - rows * (adjust == "step-down")
     exact = list(map(dunnett_error, scores[rows], left))

@@ -14,7 +14,7 @@ from rmst_factorial import RMSTANOVA, RMSTWarning, SmallSampleWarning
 from rmst_factorial.simulation import Scenario, paper_scenario, rejection_rates
 
 from ..inference.test_equivalence import error_on_opposite_margins
-from ..inference.test_normal_law import dunnett_error, equal_cells
+from ..inference.test_normal_law import dunnett_error, equal_cells, graded_dunnett
 from .reproduce_paper import NULL_SETTINGS
 from .test_against_r import fit, reference
 
@@ -71,9 +71,7 @@ def distance_from_the_studentized_range(cells):
 
 def dunnett_with_many_cells(cells):
     """The limiting error at a level of 5%, and the p-values' largest relative error."""
-    results, scores = equal_cells(cells), np.linspace(5.6, 2.5, cells - 1)
-    values = -scores * results.bse.iloc[0] * 2**0.5
-    family = results.multiple_comparisons("dunnett", value=values)
+    family, scores = graded_dunnett(cells)
     exact = np.array([dunnett_error(z, cells - 1) for z in scores[:: cells // 40]])
     ratios = family.pvalues.to_numpy()[:: cells // 40] / exact
     error = dunnett_error(family.critical_values.iloc[0] ** 0.5, cells - 1)
